@@ -48,10 +48,11 @@ def run_once(command: Command) -> Measure:
 def time_processes(*commands: Command, repeat: int = 5) -> list[Measure]:
     """The commands take turns, so that a busy moment does not fall on one of them alone."""
     rounds = [[run_once(command) for command in commands] for _ in range(repeat)]
-    return [
-        Measure(min(run.seconds for run in runs), max(run.mebibytes for run in runs))
-        for runs in zip(*rounds, strict=True)
-    ]
+    return [best(runs) for runs in zip(*rounds, strict=True)]
+
+
+def best(runs: Sequence[Measure]) -> Measure:
+    return Measure(min(run.seconds for run in runs), max(run.mebibytes for run in runs))
 
 
 def time_function(function: Callable[[], object], repeat: int = 5) -> Measure:

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.harness import check, guarantee, hardware, run_once, show, time_processes
+from benchmarks.harness import Command, Measure, best, check, guarantee, hardware, run_once, show
 
 PLANS, SCENARIOS, YEARS = 30_000, 10_000, 10
 TIMES_AS_FAST, STILL_TIMES_AS_FAST, MEBIBYTES = 5, 14, 1024
@@ -41,6 +41,19 @@ def numpy_seconds_per_scenario(path: Path, scenarios: int = 300) -> float:
     return (time.perf_counter() - start) / scenarios
 
 
+def _by_turns(plans: Path, command: Command, options: Command) -> tuple[Measure, Measure, float]:
+    """The best of one scenario, of all, and of NumPy, which meet the same busy moments."""
+    rounds = [
+        (
+            *(run_once([*command, count, *options]) for count in ("1", str(SCENARIOS))),
+            numpy_seconds_per_scenario(plans),
+        )
+        for _ in range(5)
+    ]
+    few, full, baseline = zip(*rounds, strict=True)
+    return best(few), best(full), min(baseline)
+
+
 def main() -> int:
     print(hardware())
     with TemporaryDirectory() as folder:
@@ -51,13 +64,9 @@ def main() -> int:
             "every part on": ("--liability-basis", "us-funding"),
             "still": ("--assumptions", "still"),
         }
-        timed = {
-            name: time_processes(*([*command, n, *more] for n in ("1", str(SCENARIOS))), repeat=3)
-            for name, more in options.items()
-        }
-        baseline = min(numpy_seconds_per_scenario(plans) for _ in range(3))
+        timed = {name: _by_turns(plans, command, more) for name, more in options.items()}
     verdicts = []
-    for (name, (few, full)), target in zip(
+    for (name, (few, full, baseline)), target in zip(
         timed.items(), (TIMES_AS_FAST, STILL_TIMES_AS_FAST), strict=True
     ):
         show(f"{name}, 1 scenario", few)

@@ -17,7 +17,7 @@ from guarantee.formula.vector_put import joint_put
 # Without Python's checks for division by zero, a loop over plans can use vector instructions.
 JIT_OPTIONS = {"error_model": "numpy"}
 
-_jit = numba.njit(forceinline=True, **JIT_OPTIONS)
+inlined = numba.njit(forceinline=True, **JIT_OPTIONS)
 _float_form = partial(overload, jit_options=JIT_OPTIONS, strict=False)
 # These are too long for the compiler to inline unasked, and a call keeps a loop from vectorising.
 _long_form = partial(overload, jit_options=vector_maths.OPTIONS, strict=False)
@@ -102,10 +102,10 @@ def compile_formula(formula: Callable[..., Any]) -> Callable[..., Any]:
             names[name] = _of_floats(used)
         elif inspect.isfunction(used) and used.__module__.startswith(pack) and used is not formula:
             names[name] = compile_formula(used)
-    return _jit(FunctionType(formula.__code__, names, formula.__name__, formula.__defaults__))
+    return inlined(FunctionType(formula.__code__, names, formula.__name__, formula.__defaults__))
 
 
 def _of_floats(steps: Any) -> Callable[..., Any]:
     """Numba cannot join a tuple that holds the literal 0 with one that holds a float."""
     floats = ", ".join(f"1.0 * {name}" for name in steps._fields)
-    return _jit(eval(f"lambda {', '.join(steps._fields)}: _Steps({floats})", {"_Steps": steps}))
+    return inlined(eval(f"lambda {', '.join(steps._fields)}: _Steps({floats})", {"_Steps": steps}))

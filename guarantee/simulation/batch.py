@@ -14,6 +14,8 @@ from guarantee.simulation.fund import balance_sheet
 from guarantee.simulation.kernel.records import (
     ROW_BYTES,
     WIDTH,
+    Block,
+    Fate,
     Markets,
     Move,
     Switches,
@@ -73,7 +75,8 @@ def _run_kernel(
 ) -> dict[str, Floats]:
     # Numba is slow to load, and a comparison of bills alone does not need it.
     from guarantee.simulation.compiled_premiums import addresses
-    from guarantee.simulation.kernel.block import Block, run_block
+    from guarantee.simulation.kernel.block import run_block
+    from guarantee.simulation.kernel.sponsor import no_failures
 
     book, years, plans = model.book, model.years, model.book.records
     if model.market_consistent:  # see `_markets`
@@ -97,7 +100,9 @@ def _run_kernel(
         "plans": plans,
         "plan_keys": book.plan_keys,
         "method": np.minimum(book.method + 1, len(drawn["moves"]) // years - 1),
-        "sponsor": book.sponsor,
+        "starts": book.starts,
+        "like_the_last": model.like_the_last,
+        "fates": _aligned(np.ones((years + 1, len(Fate._fields), WIDTH))),
         "sponsor_keys": book.keys,
         "odds": model.odds,
         "sector": book.sector,
@@ -115,7 +120,8 @@ def _run_kernel(
         own = {name: _aligned(array[part]) for name, array in (sums | drawn).items()}
         own["chances"] = _chances(model, world.cycle[part], markets.migration[part], terms)
         block = Block(scenario_keys=keys[part].copy(), **shared, **by_plan, **own)
-        run_block(block, terms, switches._replace(counts=bool(scenarios[first] < model.counted)))
+        on = switches._replace(counts=bool(scenarios[first] < model.counted))
+        run_block(block, terms, on, no_failures(years))
         for name, array in sums.items():
             array[part] = own[name]
     return sums | by_plan

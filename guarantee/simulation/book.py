@@ -40,10 +40,6 @@ class Book:
     def plans(self) -> Plan:
         return Plan(*np.ascontiguousarray(self.records.T))
 
-    @cached_property
-    def sponsor(self) -> Whole:
-        return np.repeat(np.arange(len(self.keys)), np.diff(self.starts))
-
 
 def book_of(exposure: Exposure) -> Book:
     ids, sponsors = (exposure.table.columns[name] for name in ("plan_id", "sponsor_id"))
@@ -67,10 +63,10 @@ def book_of(exposure: Exposure) -> Book:
             "so it takes the highest probability and its largest plan's sector: "
             f"{listed(mixed, 5)}."
         )
-    # Sponsors of one sector run together, so that its shocks stay in the processor's cache.
-    by_sector = np.argsort(sector[starts], kind="stable")
+    # Sponsors of one sector and probability run together, and share their chances of failing.
+    by_sector = np.lexsort((highest, sector[starts]))
     counts = np.diff(np.r_[starts, len(ids)])
-    order = order[np.argsort(np.repeat(sector[starts], counts), kind="stable")]
+    order = order[np.lexsort((np.repeat(highest, counts), np.repeat(sector[starts], counts)))]
     return Book(
         order,
         np.column_stack(_plans(exposure))[order],

@@ -20,7 +20,8 @@ from guarantee.formula import compiled
 from guarantee.packs.code import PackCopy, load_module
 from guarantee.simulation.code_cache import cached
 from guarantee.simulation.kernel.block import PROGRAM
-from guarantee.simulation.kernel.vectors import use_widest_vectors
+from guarantee.simulation.kernel.loops import each_bill
+from guarantee.simulation.kernel.records import WIDTH
 from guarantee.simulation.premium_program import PremiumProgram
 
 _LOCK = threading.Lock()
@@ -56,11 +57,14 @@ def _compile(name: str, program: PremiumProgram) -> Loaded:
     formula = load_module(_entry(program.pack)).formula
     module = sys.modules[name] = ModuleType(name)
     exec(program.loop, vars(module))
+    bill = module.bill
     try:
         vars(module).update(
-            formula=compiled.compile_formula(formula), use_widest_vectors=use_widest_vectors
+            formula=compiled.compile_formula(formula),
+            bill=compiled.inlined(bill),
+            each_bill=each_bill,
         )
-        signature = ((numba.types.CPointer(numba.float64),) * 4, numba.void)
+        signature = ((numba.types.CPointer(numba.float64),) * 5, numba.void)
         # The same pack in another folder is another module, which the compiled code names.
         identity = name + formula.__module__
         function = cached(CFunc(module.premiums, signature, {}, compiled.JIT_OPTIONS), identity)
@@ -72,8 +76,13 @@ def _compile(name: str, program: PremiumProgram) -> Loaded:
             f"The {program.rule} formula cannot be compiled, so it runs in Python, hundreds of "
             f"times slower. Numba says: {next(iter(lines), type(error).__name__)[:160]}"
         )
-    vars(module).update(formula=formula, use_widest_vectors=lambda: None)
+    vars(module).update(formula=formula, bill=bill, each_bill=_in_python)
     return _uncompiled(module.premiums, warning)
+
+
+def _in_python(bill: Any, *arguments: Any) -> None:
+    for s in range(WIDTH):
+        bill(s, *arguments)
 
 
 def _entry(pack: PackCopy) -> Path:
@@ -89,11 +98,11 @@ def _scratch() -> "tempfile.TemporaryDirectory[str]":
 
 
 def _uncompiled(premiums: Any, warning: str) -> Loaded:
-    def guarded(inputs: Any, given: Any, state: Any, out: Any) -> None:
+    def guarded(inputs: Any, given: Any, state: Any, credit: Any, out: Any) -> None:
         try:
-            premiums(inputs, given, state, out)
+            premiums(inputs, given, state, credit, out)
         except Exception:  # it cannot pass through the kernel; the caller reports the NaN
             out[0] = float("nan")
 
-    function = ctypes.CFUNCTYPE(None, *[ctypes.POINTER(ctypes.c_double)] * 4)(guarded)
+    function = ctypes.CFUNCTYPE(None, *[ctypes.POINTER(ctypes.c_double)] * 5)(guarded)
     return Loaded(ctypes.cast(function, ctypes.c_void_p).value or 0, warning, function)

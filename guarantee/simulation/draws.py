@@ -16,7 +16,7 @@ GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _SHIFTS = (np.uint64(30), np.uint64(27), np.uint64(31))
 
-_HALVES, _WORD = np.uint64(0x0000FFFF0000FFFF), np.uint64(0xFFFFFFFF)
+_HALVES, _ADD_HALVES = np.uint64(0x0000FFFF0000FFFF), np.uint64(2**32 + 1)
 _QUARTER, _HALF = np.uint64(16), np.uint64(32)
 
 
@@ -33,7 +33,7 @@ def bell(bits: Any) -> Any:
     It is the sum of four uniforms, stretched in its tails, and stays within ±4.07.
     """
     pairs = (bits & _HALVES) + ((bits >> _QUARTER) & _HALVES)
-    x = (np.int64((pairs & _WORD) + (pairs >> _HALF)) + 2) * 2.0**-16 - 2
+    x = np.int64((pairs * _ADD_HALVES) >> _HALF) * 2.0**-16 + (2.0**-15 - 2)
     return x * (1.64377778 + 0.09686413 * x * x)
 
 

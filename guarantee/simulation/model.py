@@ -2,6 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
 
 from guarantee.risk.exposure import Bases, Floats
 from guarantee.risk.sections import Assumptions
@@ -14,9 +18,7 @@ from guarantee.simulation.premium_program import PremiumProgram
 class Model:
     book: Book
     odds: Floats  # by sponsor and year
-    node_odds: (
-        Floats | None
-    )  # the same for the book's nodes, if expected claims average over credit
+    node_odds: Floats | None  # the same for the book's nodes, if expected claims are averaged
     programs: Sequence[PremiumProgram]
     assumptions: Assumptions
     bases: Bases | None
@@ -26,6 +28,12 @@ class Model:
     responds: bool = False  # the sponsors answer the first design
     market_consistent: bool = False
     counted: int = 1024  # scenarios in which the insured plans are added up, which takes time
+
+    @cached_property
+    def like_the_last(self) -> NDArray[np.bool_]:
+        """By sponsor: whether it has the probability, odds and sector of the one before."""
+        credit = np.column_stack([self.book.probability, self.odds, self.book.sector])
+        return np.concatenate([[False], (credit[1:] == credit[:-1]).all(axis=1)])
 
 
 @dataclass(frozen=True)

@@ -35,15 +35,16 @@ Plan = namedtuple("Plan", {plan_names!r})
 Rates = namedtuple("Rates", {rate_names!r})
 
 
-def premiums(inputs, given, state, out):
-    use_widest_vectors()
-{loads}
-    rates = Rates({rates})
-    for s in range({width}):
+def bill(s, state, credit, out, numbers):
+    [{numbers}] = numbers
 {state}
 {derived}
-        total = formula(Plan({plan}), rates).total * {wages}
-        out[s] += total if (survival >= fails_below) & (staying >= leaves_below) else 0.0
+    total = formula(Plan({plan}), Rates({rates})).total * {wages}
+    out[s] += total if staying >= leaves_below else 0.0
+
+
+def premiums(inputs, given, state, credit, out):
+    each_bill(bill, state, credit, out, ({loads}))
 """
 
 
@@ -85,14 +86,14 @@ def premium_program(
     loop = _LOOP.format(
         plan_names=list(plan),
         rate_names=list(rates),
-        loads="\n".join(numbers.loads),
+        numbers=", ".join(numbers.loads),
+        loads="".join(f"{place}, " for place in numbers.loads.values()),
         rates=", ".join(rates.values()),
         plan=", ".join(plan.values()),
-        width=WIDTH,
         wages=wages,
-        derived="\n".join(f"        {line}" for line in derived),
+        derived="\n".join(f"    {line}" for line in derived),
         state="\n".join(
-            f"        {name} = state[{row * WIDTH} + s]" for row, name in enumerate(State._fields)
+            f"    {name} = state[{row * WIDTH} + s]" for row, name in enumerate(State._fields)
         ),
     )
     inputs = np.column_stack(numbers.columns or [np.zeros(len(order))])[order]
@@ -114,7 +115,7 @@ class _Numbers:
         self.wages = wages  # by year, over the first year's
         self.given: list[Floats] = []
         self.columns: list[Floats] = []
-        self.loads: list[str] = []
+        self.loads: dict[str, str] = {}  # where each comes from
 
     def for_all(self, value: Any) -> str:
         return self.by_year([value] * len(self.wages))
@@ -132,7 +133,7 @@ class _Numbers:
         return self._load("inputs", len(self.columns) - 1)
 
     def _load(self, array: str, position: int) -> str:
-        self.loads.append(f"    {array}_{position} = {array}[{position}]")
+        self.loads[f"{array}_{position}"] = f"{array}[{position}]"
         return f"{array}_{position}"
 
 
@@ -148,7 +149,7 @@ def _plan_terms(
     by_credit = credit_inputs(assessment, assumptions.credit) if assumptions.credit.migrates else {}
     if by_credit:
         opening = numbers.by_plan(exposure.probability)
-        derived.append(f"odds = {opening} * credit")
+        derived.append(f"odds = {opening} * credit[s]")
         derived.append(f"probability = odds / (1.0 - {opening} + odds)")
 
     def in_proportion(values: Floats, opening: Floats, now: str, slope: float = 0) -> str:

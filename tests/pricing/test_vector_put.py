@@ -12,7 +12,7 @@ from scipy.stats import truncnorm
 
 from guarantee.formula import compiled, fair_rate, vector_maths
 from guarantee.formula.vector_put import failure_moments, joint_put
-from guarantee.simulation.kernel.vectors import use_widest_vectors
+from guarantee.simulation.kernel.loops import use_widest_vectors
 
 PROBABILITIES = [1e-6, 1e-4, 1e-3, 0.01, 0.05, 0.2, 0.5, 0.9, 1.0]
 

@@ -16,6 +16,7 @@ from guarantee.simulation.economy import Imposed, economy
 from guarantee.simulation.estimates import expected_shortfall, quantiles, tail_weights
 from guarantee.simulation.futures import run_model
 from guarantee.simulation.solvency import run_of
+from guarantee.simulation.stresses import stressed
 
 SCENARIOS, YEARS = 300, 8
 
@@ -170,6 +171,26 @@ def test_the_kernel_agrees_with_plain_numpy(basis, assume):
         np.testing.assert_allclose(getattr(paths, name), figures, rtol=1e-9, err_msg=name)
     np.testing.assert_allclose(paths.premiums[0], premiums, rtol=1e-5)
     np.testing.assert_allclose(paths.unfunded + paths.saved[0], position, rtol=1e-6, atol=1000)
+
+
+@pytest.mark.parametrize("assume", [NEW_PARTS_OFF, {}])
+@pytest.mark.parametrize("stress", [None, "largest-deficits"])
+def test_a_sponsor_takes_nothing_from_the_one_before_it(assume, stress):
+    """Sponsors of one sector and grade share work, so a book must equal the sum of its halves."""
+    plans = guarantee.sample_plans("us", 300)
+    assume = assume | {"stress.largest_deficits": 1000}
+
+    def paths(some):
+        found = run_of(guarantee.simulate_fund(some, "pbgc", 2024, scenarios=50, assume=assume))
+        model = stressed(found.model, stress)[0] if stress else found.model
+        assert model.like_the_last.any()
+        return run_model(model, found.settings).paths
+
+    is_odd = plans.groupby("sponsor_id").ngroup() % 2 == 1
+    whole, odd, even = paths(plans), paths(plans[is_odd]), paths(plans[~is_odd])
+    for name in ("claims", "expected_claims", "failures", "assets"):
+        halves = getattr(odd, name) + getattr(even, name)
+        np.testing.assert_allclose(getattr(whole, name), halves, rtol=1e-9, err_msg=name)
 
 
 def test_the_cheap_normal_has_a_normals_moments():

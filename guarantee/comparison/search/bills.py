@@ -24,7 +24,7 @@ Values = Mapping[str, Any]  # floats, or for a table its rows of floats
 
 _KEPT = 6
 _PROBABILITY = "insolvency_probability"
-_CALL = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4)
+_CALL = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 5)
 # It has the signature of a simulation's program, so that it is compiled and kept in the same way.
 _LOOP = """\
 from collections import namedtuple
@@ -33,11 +33,15 @@ Plan = namedtuple("Plan", {plan_names!r})
 Rates = namedtuple("Rates", {rate_names!r})
 
 
-def premiums(inputs, given, size, out):
+def bill(at, count, inputs, rates, out):
+    out[at] = formula(Plan({plan}), rates).total
+
+
+def premiums(inputs, given, size, unused, out):
     rates = Rates({rates})
     count = int(size[0])
     for at in range(count):
-        out[at] = formula(Plan({plan}), rates).total
+        bill(at, count, inputs, rates, out)
 """
 
 
@@ -84,7 +88,7 @@ class Bills:
         for rates, rows, inputs in prepared.periods:
             given = np.array(_flat([values.get(name, x) for name, x in rates.items()]) or [0.0])
             size, out = np.array([float(inputs.shape[1])]), np.empty(inputs.shape[1])
-            prepared.function(*(each.ctypes.data for each in (inputs, given, size, out)))
+            prepared.function(*(each.ctypes.data for each in (inputs, given, size, size, out)))
             bills[rows] = out
         if np.isfinite(bills.sum()):
             return bills

@@ -11,8 +11,9 @@ import numba
 import numpy as np
 
 from guarantee.simulation.code_cache import cached
+from guarantee.simulation.kernel.loops import scenarios
 from guarantee.simulation.kernel.records import WIDTH
-from guarantee.simulation.kernel.vectors import OPTIONS, scenarios, start
+from guarantee.simulation.kernel.vectors import OPTIONS, start
 
 _POINTS = 1.5  # of the grid, in one standard deviation of a step
 _REACH = 6  # points, which is four deviations

@@ -9,12 +9,15 @@ import numpy as np
 
 from guarantee.simulation import draws
 from guarantee.simulation.kernel.records import (
-    Claim,
+    Fate,
+    Luck,
     Markets,
     Move,
     Plan,
     Quotes,
+    Row,
     State,
+    Stream,
     Terms,
     Totals,
 )
@@ -24,6 +27,7 @@ _mix, _bell = part(draws.mix), part(draws.bell)
 _EXIT_BITS = np.uint64(24)
 _EXIT_MASK = np.uint64(2**24 - 1)
 FEWER, _MOST_SETTLED = 0.9, 0.25
+_GONE = 2.0  # as `leaves_below`, above any chance
 _ENDING = np.uint64(0xE7D1)
 
 
@@ -34,20 +38,25 @@ def _excess(amount: float, threshold: float) -> float:
 
 
 @part
+def _at_most(amount: float, high: float) -> float:
+    return amount if amount < high else high
+
+
+@part
 def _within(low: float, amount: float, high: float) -> float:
-    above = amount if amount > low else low  # so that 0 / 0 gives `low`
-    return above if above < high else high
+    return _at_most(amount if amount > low else low, high)  # so that 0 / 0 gives `low`
 
 
 @part
-def _exp(x: float) -> float:
-    """To the fourth order: always positive, and several times as fast."""
-    return 1.0 + x * (1.0 + x * (0.5 + x * (1 / 6 + x * (1 / 24))))
+def _exp(x: float, slope: float = 1.0, scale: float = 1.0) -> float:
+    """scale × exp(slope × x), to the fourth order: always positive, and several times as fast.
 
-
-@part
-def _wide_exp(x: float) -> float:
-    return _exp(x * (1 / 16)) ** 16
+    A slope and a scale that are the same in every scenario cost nothing.
+    """
+    first = scale * slope
+    second = first * slope * (1 / 2)
+    third = second * slope * (1 / 3)
+    return scale + x * (first + x * (second + x * (third + x * (third * slope * (1 / 4)))))
 
 
 @part
@@ -57,25 +66,54 @@ def _funding_level(assets: float, liabilities: float) -> float:
 
 
 @part
-def _revaluation(plan: Plan, change: float, bend: float) -> float:
-    return _exp(plan.dispersion * bend - plan.duration * change)
+def _on_basis(s: int, plan: Plan, opening: float, move: Move) -> float:
+    return _exp(plan.dispersion * move.bend[s] - plan.duration * move.change[s], 1.0, opening)
 
 
 @part
-def _is_insured(s: int, state: State) -> bool:
-    stays = state.staying[s] >= state.leaves_below[s]
-    return bool(stays & (state.survival[s] >= state.fails_below[s]))
+def _own_draw(s: int, stream: Stream) -> Any:
+    tick = np.uint64(stream.year + 1) * draws.GOLDEN
+    return _bell(_mix((stream.key ^ stream.scenario_keys[s]) + tick))
 
 
 @part
-def open_plan(s: int, state: State, claim: Claim, plan: Plan, key: Any) -> None:
-    """`key` belongs to the sponsor and the scenario, so a sponsor's plans share their luck."""
-    bits = _mix(key)
-    state.fails_below[s] = (np.int64(bits >> _EXIT_BITS) + 0.5) * 2.0**-40
-    state.leaves_below[s] = (np.int64(bits & _EXIT_MASK) + 0.5) * 2.0**-24
+def is_insured(s: int, state: State) -> bool:
+    return bool(state.staying[s] >= state.leaves_below[s])
+
+
+@part
+def draw_luck(s: int, luck: Luck, key: Any, scenario_keys: Any) -> None:
+    bits = _mix(key ^ scenario_keys[s])
+    luck.fails_below[s] = (np.int64(bits >> _EXIT_BITS) + 0.5) * 2.0**-40
+    luck.leaves_below[s] = (np.int64(bits & _EXIT_MASK) + 0.5) * 2.0**-24
+
+
+@part
+def survive(s: int, now: Fate, then: Fate, odds: float, hazard: Row) -> None:
+    then.survival[s] = now.survival[s] / (1.0 + odds * hazard[s] * now.credit[s])
+
+
+@part
+def migrate(s: int, now: Fate, then: Fate, terms: Terms, markets: Markets, stream: Stream) -> None:
+    own = _exp(_own_draw(s, stream), terms.own_migration / 16) ** 16  # a step can be wide
+    then.credit[s] = now.credit[s] * markets.migration[s] * own
+
+
+@part
+def own_chance(s: int, now: Fate, then: Fate) -> None:
+    now.chance[s] = now.survival[s] - then.survival[s]
+
+
+@part
+def averaged_chance(s: int, now: Fate, second: Fate, low: Row, high: Row, blend: Any) -> None:
+    """`low` and `high` are the chances of failing in this year for one that survives the first."""
+    now.chance[s] = second.survival[s] * (blend[0] * low[s] + blend[1] * high[s])
+
+
+@part
+def open_plan(s: int, state: State, plan: Plan, luck: Luck) -> None:
     state.assets[s], state.liabilities[s] = plan.assets, plan.liabilities
-    state.survival[s] = state.staying[s] = 1.0
-    claim.year[s], claim.expected[s] = -1.0, 0.0
+    state.staying[s], state.leaves_below[s], state.expected[s] = 1.0, luck.leaves_below[s], 0.0
 
 
 @part
@@ -83,30 +121,25 @@ def open_habits(s: int, state: State, plan: Plan) -> None:
     state.funding_basis[s], state.premium_basis[s] = plan.funding_basis, plan.premium_basis
     state.equity_share[s], state.exit_rate[s] = plan.equity_share, plan.exit_rate
     state.extra_contribution[s] = 0.0
-    state.members[s] = state.own_return[s] = state.credit[s] = 1.0
+    state.members[s] = state.own_return[s] = 1.0
 
 
 @part
 def restate(s: int, state: State, plan: Plan, funding: Move, premium: Move) -> None:
     """Each move is that of the basis's rate against the termination rate, since the start."""
-    state.funding_basis[s] = plan.funding_basis * _revaluation(
-        plan, funding.change[s], funding.bend[s]
-    )
-    state.premium_basis[s] = plan.premium_basis * _revaluation(
-        plan, premium.change[s], premium.bend[s]
-    )
+    state.funding_basis[s] = _on_basis(s, plan, plan.funding_basis, funding)
+    state.premium_basis[s] = _on_basis(s, plan, plan.premium_basis, premium)
 
 
 @part
 def adapt(s: int, state: State, plan: Plan, terms: Terms) -> None:
     """What a sponsor decides by its plan's funding: the mix, annuity purchases, and leaving."""
     level = _funding_level(state.assets[s], state.liabilities[s])
-    rise = level - _funding_level(plan.assets, plan.liabilities)
-    state.equity_share[s] = _within(0.0, plan.equity_share - terms.derisking * rise, 1.0)
-    leaving = plan.exit_rate * _exp(terms.exit_by_funding * (level - 1.0))
-    state.exit_rate[s] = _within(0.0, leaving, 1.0)
-    transfer = plan.transfer_rate * _exp(terms.transfer_by_funding * (level - 1.0))
-    settle(s, state, _within(0.0, transfer, 1.0), terms.transfer_members)
+    at_nothing = plan.equity_share + terms.derisking * _funding_level(plan.assets, plan.liabilities)
+    state.equity_share[s] = _within(0.0, at_nothing - terms.derisking * level, 1.0)
+    state.exit_rate[s] = _at_most(_exp(level - 1.0, terms.exit_by_funding, plan.exit_rate), 1.0)
+    transfer = _exp(level - 1.0, terms.transfer_by_funding, plan.transfer_rate)
+    settle(s, state, _at_most(transfer, 1.0), terms.transfer_members)
 
 
 @part
@@ -122,10 +155,9 @@ def settle(s: int, state: State, share: float, members: float) -> None:
 def imagine(s: int, trial: State, state: State, assets: float, members: float) -> None:
     """The plan as a rule would see it, with other assets and this share of its members."""
     trial.assets[s], trial.members[s] = assets, members * state.members[s]
-    trial.liabilities[s], trial.credit[s] = state.liabilities[s], state.credit[s]
+    trial.liabilities[s], trial.equity_share[s] = state.liabilities[s], state.equity_share[s]
     trial.funding_basis[s], trial.premium_basis[s] = state.funding_basis[s], state.premium_basis[s]
-    trial.equity_share[s] = state.equity_share[s]
-    trial.survival[s] = trial.staying[s] = trial.fails_below[s] = trial.leaves_below[s] = 1.0
+    trial.staying[s] = trial.leaves_below[s] = 1.0
 
 
 @part
@@ -142,7 +174,7 @@ def respond(s: int, state: State, plan: Plan, terms: Terms, quotes: Quotes, tota
     wanted = terms.response_funding * (bill - quotes.if_funded[s])
     extra = _within(0.0, wanted, full_funding(s, state, plan) - state.assets[s])
     state.extra_contribution[s] = extra
-    totals.extra_contributions[s] += extra if _is_insured(s, state) else 0.0
+    totals.extra_contributions[s] += extra if is_insured(s, state) else 0.0
     leaving = _within(0.0, terms.response_exits * bill / owed, 1.0)
     state.exit_rate[s] = _within(0.0, state.exit_rate[s] + leaving, 1.0)
     on_members = (bill - quotes.if_fewer[s]) / (1.0 - FEWER)
@@ -151,21 +183,21 @@ def respond(s: int, state: State, plan: Plan, terms: Terms, quotes: Quotes, tota
 
 
 @part
-def draw_own_return(s: int, state: State, terms: Terms, key: Any) -> None:
+def draw_own_return(s: int, state: State, terms: Terms, stream: Stream) -> None:
     spread = terms.return_volatility
-    state.own_return[s] = _exp(spread * _bell(_mix(key)) - spread * spread / 2)
+    state.own_return[s] = _exp(_own_draw(s, stream) - spread / 2, spread)
 
 
 @part
 def contribution(s: int, state: State, terms: Terms, plain: bool) -> float:
     """The law's minimum, on the funding basis, and then what sponsors choose to add."""
     assets, target = state.assets[s], _funding_target(s, state, plain)
-    paid = terms.normal_cost_rate * target if assets <= terms.funding_ceiling * target else 0.0
-    paid += terms.deficit_payment_rate * _excess(target, assets)
+    chosen = 0.0 if plain else terms.voluntary_rate
+    rate = terms.normal_cost_rate + chosen if assets <= terms.funding_ceiling * target else chosen
+    paid = rate * target + terms.deficit_payment_rate * _excess(target, assets)
     if plain:
         return paid
-    deficit = _excess(state.liabilities[s], assets)
-    paid += terms.voluntary_rate * target + terms.voluntary_deficit_rate * deficit
+    paid += terms.voluntary_deficit_rate * _excess(state.liabilities[s], assets)
     return paid + state.extra_contribution[s]
 
 
@@ -176,12 +208,10 @@ def _funding_target(s: int, state: State, plain: bool) -> float:
 
 @part
 def pay(s: int, state: State, plan: Plan, terms: Terms, paid_in: float, plain: bool) -> None:
-    """Benefits are earned and paid, and so are expenses."""
+    """Benefits and expenses are paid."""
     benefits = plan.benefit_rate * _funding_target(s, state, plain)
     kept = 1.0 if plain else 1.0 - terms.expense_rate
     state.assets[s] = _excess(state.assets[s] * kept - benefits + paid_in, 0.0)
-    paid_off = plan.benefit_rate * (1.0 if plain else state.funding_basis[s])
-    state.liabilities[s] *= _excess(1.0 + terms.normal_cost_rate, paid_off)
 
 
 @part
@@ -195,11 +225,15 @@ def earn(s: int, state: State, plan: Plan, markets: Markets, plain: bool) -> flo
 
 
 @part
-def revalue(s: int, state: State, plan: Plan, markets: Markets, plain: bool) -> None:
-    moved = -plan.duration * markets.change[s]
-    if not plain:
-        moved += plan.dispersion * markets.bend[s]
-    state.liabilities[s] *= markets.growth[s] * _exp(moved)
+def revalue(s: int, state: State, plan: Plan, terms: Terms, markets: Markets, plain: bool) -> None:
+    """Liabilities rise by benefits earned, fall by those paid, and move with the markets."""
+    paid_off = plan.benefit_rate * (1.0 if plain else state.funding_basis[s])
+    kept, change = _excess(1.0 + terms.normal_cost_rate, paid_off), markets.change[s]
+    if plain:
+        moved = _exp(change, -plan.duration, kept)
+    else:
+        moved = kept * _exp(plan.dispersion * markets.bend[s] - plan.duration * change)
+    state.liabilities[s] = state.liabilities[s] * markets.growth[s] * moved
 
 
 @part
@@ -211,34 +245,13 @@ def shortfall(s: int, state: State, plan: Plan, terms: Terms, paid: float, plain
     assets = _excess(state.assets[s], terms.missed_contributions * paid)
     short = owed - (1.0 - terms.distress_loss) * assets if owed > assets else 0.0
     limit = plan.guaranteed * state.liabilities[s]
-    return short - plan.guarantor_stands * (short if short < limit else limit)
+    return short - plan.guarantor_stands * _at_most(short, limit)
 
 
 @part
-def average(s: int, state: State, chance: float, year: int) -> None:
-    """`chance` is that of failing in this year, having survived the first."""
-    state.first_survival[s] = state.survival[s] if year == 1 else state.first_survival[s]
-    state.averaged_chance[s] = state.first_survival[s] * chance
-
-
-@part
-def fail(s: int, state: State, claim: Claim, odds: float, short: float, year: int) -> float:
-    """Returns the chance, as seen from the start, that the sponsor fails in this year.
-
-    It does fail when its chance of having survived falls below its one uniform draw.
-    """
-    before, was_insured = state.survival[s], _is_insured(s, state)
-    state.survival[s] = after = before / (1.0 + odds)
-    if was_insured & (after < state.fails_below[s]):
-        claim.year[s], claim.shortfall[s] = year, short
-        claim.liabilities[s] = state.liabilities[s]
-    return before - after
-
-
-@part
-def expect(s: int, state: State, claim: Claim, totals: Totals, loss: float) -> None:
-    expected = state.staying[s] * loss
-    claim.expected[s] += expected
+def expect(s: int, state: State, totals: Totals, fate: Fate, short: float) -> None:
+    expected = state.staying[s] * fate.chance[s] * short
+    state.expected[s] += expected
     totals.expected[s] += expected
 
 
@@ -250,17 +263,20 @@ def leave(s: int, state: State, plan: Plan, terms: Terms, plain: bool) -> None:
 
 
 @part
+def fail(s: int, state: State) -> bool:
+    """Ends the plan's cover, and returns whether it still had any."""
+    was_insured = is_insured(s, state)
+    state.leaves_below[s] = _GONE
+    return was_insured
+
+
+@part
 def count(s: int, state: State, plan: Plan, totals: Totals) -> None:
-    insured = 1.0 if _is_insured(s, state) else 0.0
+    insured = 1.0 if is_insured(s, state) else 0.0
     totals.plans[s] += insured
     totals.participants[s] += insured * plan.participants * state.members[s]
     totals.assets[s] += insured * state.assets[s]
     totals.liabilities[s] += insured * state.liabilities[s]
-
-
-@part
-def migrate(s: int, state: State, terms: Terms, markets: Markets, key: Any) -> None:
-    state.credit[s] *= markets.migration[s] * _wide_exp(terms.own_migration * _bell(_mix(key)))
 
 
 @part

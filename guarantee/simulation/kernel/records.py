@@ -101,13 +101,33 @@ class State(NamedTuple):
     own_return: Row  # a factor, with a mean of 1
     exit_rate: Row
     extra_contribution: Row  # in response to the design
-    credit: Row  # its sponsor's odds of failing, over the opening ones
-    first_survival: Row  # `survival` after the first year
-    averaged_chance: Row  # that it fails in this year
-    survival: Row  # its sponsor's chance of not having failed
     staying: Row  # its chance of not having left
-    fails_below: Row  # uniform draws; it is insured until either chance falls below its own
+    leaves_below: Row  # it is insured until `staying` falls below this uniform draw
+    shortfall: Row  # what the fund would lose at this year's end, before recoveries
+    expected: Row  # each year's chance of a claim times its shortfall, summed
+
+
+class Fate(NamedTuple):
+    """One year of one sponsor."""
+
+    credit: Row  # its odds of failing, over the opening ones. A rule's formula reads this too
+    survival: Row  # its chance of not having failed before this year
+    chance: Row  # that it fails in this year, as seen from the start
+
+
+class Luck(NamedTuple):
+    """One sponsor's uniform draws, which its plans share."""
+
+    fails_below: Row  # it fails when its survival falls below this
     leaves_below: Row
+
+
+class Stream(NamedTuple):
+    """What names one year's draws for one plan or sponsor."""
+
+    key: Any
+    scenario_keys: Any
+    year: int
 
 
 class Quotes(NamedTuple):
@@ -116,15 +136,6 @@ class Quotes(NamedTuple):
     bill: Row
     if_funded: Row
     if_fewer: Row  # with a tenth fewer members
-
-
-class Claim(NamedTuple):
-    """One plan's claim, before recoveries."""
-
-    expected: Row  # each year's chance of failure times its shortfall, summed
-    year: Row  # in which its sponsor failed, or -1; the next two stood then
-    liabilities: Row
-    shortfall: Row
 
 
 class Totals(NamedTuple):
@@ -140,3 +151,33 @@ class Totals(NamedTuple):
     participants: Row
     assets: Row
     liabilities: Row
+
+
+class Block(NamedTuple):
+    """Arrays, each described by its axes. The last axis of a row is the scenario."""
+
+    plans: Any  # plan: Plan
+    plan_keys: Any
+    method: Any  # plan: which basis's moves its premium follows
+    starts: Any  # sponsor, and one more: its first plan
+    sponsor_keys: Any
+    like_the_last: Any  # sponsor: whether its chances are those of the one before
+    odds: Any  # sponsor, year
+    sector: Any  # sponsor
+    node: Any  # sponsor: the first of the two in `chances` that it lies between
+    blend: Any  # sponsor: the weights of those two
+    programs: Any  # design: PROGRAM
+    scenario_keys: Any
+    weights: Any  # scenario
+    markets: Any  # year: Markets
+    moves: Any  # basis and year: Move. The funding basis is first
+    hazards: Any  # sector and year: a row
+    chances: Any  # node and year: a row
+    totals: Any  # year: Totals
+    premiums: Any  # design and year: a row
+    expected_by_sector: Any  # sector: a row, as is the next
+    drawn_by_sector: Any
+    expected_by_plan: Any  # plan: the weighted sum and that of squares, as is the next
+    drawn_by_plan: Any
+    fates: Any  # year, and one more: the Fate of the sponsor in hand
+    stop: Any  # one flag
