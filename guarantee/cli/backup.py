@@ -18,3 +18,6 @@ def backup(
     database = database_of(open_registry(db))
     database.backup(out)
     print(f"Copied {database.name} to {out}. The copy is a registry: give it as --db to open it.")
+
+
+COMMANDS = (backup,)

@@ -68,3 +68,6 @@ def letters(
     if done.index:
         say(f"Wrote {counted(sum(counts.values()), 'letter')}, listed in {done.index}")
     show_notes(done.notes)
+
+
+COMMANDS = (letters,)

@@ -18,7 +18,7 @@ def levy(
     liability_basis: LiabilityBasis = "as-given",
 ) -> None:
     """Compute each plan's levy for a year."""
-    from guarantee.levy.levies import compute_levies, levy_document, levy_sheets
+    from guarantee.levy.levies import compute_levies, levy_document, levy_sheet, levy_sheets
     from guarantee.reporting.levy_views import levy_overview
 
     output.check(plans.plans)
@@ -26,9 +26,16 @@ def levy(
         plans.chosen(choice.levy_year()), **choice.arguments(), liability_basis=liability_basis
     )
     show_left_out(levies.left_out)
-    sheets = levy_sheets(levies, steps)
+    sheets = levy_sheets(levies, steps) if output.is_workbook else [levy_sheet(levies, steps)]
     output.send(sheets, lambda: levy_document(levies, sheets[0]), lambda: levy_overview(levies))
     show_notes(levies.notes)
+    _leave_to_the_exit(levies)
+
+
+def _leave_to_the_exit(result: object) -> None:
+    """Freeing a million objects takes time. In a cycle they wait for a collection, or the exit."""
+    cycle = [result]
+    cycle.append(cycle)
 
 
 def explain(

@@ -2,22 +2,23 @@
 
 from bisect import bisect_right
 from collections import namedtuple
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from decimal import Decimal, localcontext
+from decimal import localcontext
 from functools import cache, partial
-from itertools import chain, repeat
 from typing import Any
 
+from guarantee.core.batches import batches
 from guarantee.core.errors import FieldError, InputError, Problem
-from guarantee.core.money import EXACT, minor_unit
+from guarantee.core.money import EXACT
 from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.table import Table
-from guarantee.formula import NO_LIMIT, Due
+from guarantee.formula import Due
 from guarantee.levy.design import Design
+from guarantee.levy.exact_steps import exact_steps
 from guarantee.packs.code import pack_failure
-from guarantee.packs.parameters import NONE, Value, year_start
+from guarantee.packs.parameters import Value, year_start
 from guarantee.packs.traced_rates import values_read
 from guarantee.tables.grid import listed
 from guarantee.tables.plans import read_plans
@@ -53,33 +54,37 @@ def assess(table: Table, design: Design, invoiced: date | None = None) -> Assess
     formula = design.formula
     calculate, prepare, due_dates = formula.calculate, formula.prepare, formula.due_dates
     period_rates = [design.rates(period) for period in design.periods]
-    period_of = _PeriodFinder(design)
-    prepared, periods, results, dues = [], [], [], []
+    dated_by, period_of = design.pack.manifest.rates_dated_by, _period_finder(design)
+    prepared, periods, dues = [], [], []
+    steps: dict[str, list[Any]] = {name: [] for name in formula.spec.steps}
     faults: dict[int, FieldError] = {}
     doubts, doubted = formula.doubts, dict[str, list[str]]()
     with localcontext(EXACT):
-        for index, filing in enumerate(_filings(table, design)):
-            try:
-                period = period_of(filing)
-                rates = period_rates[period]
-                plan = prepare(filing, rates) if prepare else filing
-                result = calculate(plan, rates)
-                due = due_dates(filing, rates, invoiced) if due_dates else ()
-                for doubt in doubts(filing, rates) if doubts else ():
-                    doubted.setdefault(doubt, []).append(table.columns["plan_id"][index])
-            except FieldError as fault:
-                faults[index] = fault
-                continue
-            except InputError:
-                raise
-            except Exception as error:
-                plan_id = table.columns["plan_id"][index]
-                raise pack_failure(formula.path, error, f", for plan {plan_id}") from error
-            prepared.append(plan)
-            periods.append(period)
-            results.append(result)
-            dues.append(due)
-        steps = _exact_steps(design, results)
+        for batch in batches(enumerate(_filings(table, design))):
+            results = []
+            for index, filing in batch:
+                try:
+                    period = period_of(getattr(filing, dated_by)) if dated_by else 0
+                    rates = period_rates[period]
+                    plan = prepare(filing, rates) if prepare else filing
+                    result = calculate(plan, rates)
+                    due = due_dates(filing, rates, invoiced) if due_dates else ()
+                    for doubt in doubts(filing, rates) if doubts else ():
+                        doubted.setdefault(doubt, []).append(table.columns["plan_id"][index])
+                except FieldError as fault:
+                    faults[index] = fault
+                    continue
+                except InputError:
+                    raise
+                except Exception as error:
+                    plan_id = table.columns["plan_id"][index]
+                    raise pack_failure(formula.path, error, f", for plan {plan_id}") from error
+                prepared.append(plan)
+                periods.append(period)
+                results.append(result)
+                dues.append(due)
+            for name, cells in exact_steps(design, results).items():
+                steps[name] += cells
     used = dict.fromkeys(item for rates in period_rates for item in values_read(rates).items())
     table = table.without(_problems(table, faults))
     if doubted:
@@ -104,20 +109,20 @@ def _filings(table: Table, design: Design) -> Iterator[Any]:
     return map(partial(tuple.__new__, filing), zip(*columns, strict=True))
 
 
-class _PeriodFinder:
-    def __init__(self, design: Design) -> None:
-        self._field = design.pack.manifest.rates_dated_by
-        self._label = design.year_label
-        following = year_start(design.year + 1, design.pack.manifest.year_starts)
-        self._edges = [*(period.start for period in design.periods), following]
+def _period_finder(design: Design) -> Callable[[date], int]:
+    manifest = design.pack.manifest
+    following = year_start(design.year + 1, manifest.year_starts)
+    edges = [*(period.start for period in design.periods), following]
 
-    def __call__(self, filing: Any) -> int:
-        if self._field is None:
-            return 0
-        position = bisect_right(self._edges, getattr(filing, self._field))
-        if not 0 < position < len(self._edges):
-            raise FieldError(self._field, f"not in the year being billed, {self._label}")
+    @cache
+    def period_of(day: date) -> int:
+        position = bisect_right(edges, day)
+        if not 0 < position < len(edges):
+            cause = f"not in the year being billed, {design.year_label}"
+            raise FieldError(str(manifest.rates_dated_by), cause)
         return position - 1
+
+    return period_of
 
 
 def _problems(table: Table, faults: dict[int, FieldError]) -> list[Problem]:
@@ -136,47 +141,3 @@ def _problems(table: Table, faults: dict[int, FieldError]) -> list[Problem]:
             + f"Name it with --column {name}=HEADING, or assume one with --default {name}=VALUE."
         )
     return [table.problem(index, fault.field, fault.cause) for index, fault in faults.items()]
-
-
-def _exact_steps(design: Design, results: list[Any]) -> dict[str, list[Any]]:
-    spec, path = design.formula.spec, design.formula.path
-    if not results:
-        return {name: [] for name in spec.steps}
-    names = getattr(results[0], "_fields", ())
-    if set(names) != set(spec.steps):
-        raise InputError(
-            f"{path}: formula must return a named tuple of the steps in rule.toml "
-            f"({', '.join(spec.steps)}), not of ({', '.join(names)})."
-        )
-    flat = list(chain.from_iterable(results))  # slicing this is far quicker than zip(*results)
-    steps = {name: flat[at :: len(names)] for at, name in enumerate(names)}
-    for name, cells in steps.items():
-        if spec.steps[name].kind == "flag":
-            steps[name] = list(map(bool, cells))
-        elif (types := set(map(type, cells))) != {Decimal}:
-            steps[name] = _as_decimals(cells, types, f"{path}: step {name}")
-    unit = minor_unit(design.currency)
-    for name in (*spec.components, "total"):
-        cells = steps[name]
-        if min(cells) < 0 or max(cells) == NONE:
-            raise InputError(f"{path}: step {name} is billed, so it cannot be negative or endless.")
-        steps[name] = list(map(Decimal.quantize, cells, repeat(unit)))
-        if steps[name] != cells:
-            raise InputError(f"{path}: step {name} is billed, so it must be rounded to {unit}.")
-    parts = [steps[name] for name in spec.components]
-    if parts and list(map(sum, zip(*parts, strict=True))) != steps["total"]:
-        raise InputError(f"{path}: the total is not the sum of {', '.join(spec.components)}.")
-    return steps
-
-
-def _as_decimals(cells: list[Any], types: set[type], step: str) -> list[Decimal]:
-    if not types <= {Decimal, int}:
-        for cell in cells:
-            if type(cell) not in (Decimal, int) and (type(cell) is not float or cell != NO_LIMIT):
-                raise InputError(
-                    f"{step} gave the {type(cell).__name__} {cell!r}, and a bill must be exact. "
-                    "Dividing two whole numbers makes a float: write excess(a, b), not "
-                    "max(a - b, 0)."
-                )
-    exact = cache(lambda cell: NONE if cell == NO_LIMIT else Decimal(cell))
-    return [cell if type(cell) is Decimal else exact(cell) for cell in cells]

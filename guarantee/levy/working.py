@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import compress, count
+from operator import gt, lt
 from typing import Any
 
 from guarantee.core.display import Display
@@ -35,19 +37,19 @@ def reported(step: Decimal | bool) -> Decimal | bool | None:
     return Decimal(f"{step:.10f}") if int(step.as_tuple().exponent) < -10 else step
 
 
-def binding_limits(spec: FormulaSpec, steps: Mapping[str, Sequence[Any]]) -> list[list[str]]:
+def binding_limits(spec: FormulaSpec, steps: Mapping[str, Sequence[Any]]) -> list[tuple[str, ...]]:
     """For each plan, the caps and minimums that changed its amounts."""
-    bound: list[list[str]] = [[] for _ in steps["total"]]
+    bound: list[tuple[str, ...]] = [()] * len(steps["total"])
     groups: dict[tuple[str, bool], list[str]] = {}
     for name, step in spec.steps.items():
         if step.caps or step.floors:
             groups.setdefault((step.caps or step.floors, bool(step.caps)), []).append(name)
     for (limited, is_cap), names in groups.items():
-        tightest = min if is_cap else max
-        rows = zip(steps[limited], *(steps[name] for name in names), strict=True)
-        for found, row in zip(bound, rows, strict=True):
-            if position := row.index(tightest(row)):
-                found.append(names[position - 1])
+        tightest, is_tighter = (min, lt) if is_cap else (max, gt)
+        binds = (compress(count(), map(is_tighter, steps[name], steps[limited])) for name in names)
+        for at in set().union(*binds):
+            limits = [steps[name][at] for name in names]
+            bound[at] += (names[limits.index(tightest(limits))],)
     return bound
 
 

@@ -1,6 +1,6 @@
 """Parameters as a formula reads them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from guarantee.core.errors import InputError, suggestion
@@ -12,9 +12,14 @@ CHANGED = "changed"  # the status of a value that the user has set
 class TracedRates:
     """A period's parameters as attributes. It remembers which of them were read."""
 
+    # `name in rates` is asked for every plan, so it goes straight to the mapping.
+    __slots__ = ("__contains__", "__dict__")
+    __contains__: Callable[[object], bool]
+
     def __init__(self, pack: HasParameters, values: Mapping[str, Value], when: str) -> None:
         self._pack = pack
         self._values = values
+        self.__contains__ = values.__contains__
         self._when = when
         self._read: dict[str, Value] = {}
 
@@ -34,9 +39,6 @@ class TracedRates:
         self._read[name] = found = self._values[name]
         setattr(self, name, found.value)  # later reads do not come through here
         return found.value
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._values
 
 
 def values_read(rates: TracedRates) -> dict[str, Value]:

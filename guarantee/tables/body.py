@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 from operator import itemgetter
 
+from guarantee.core.batches import batches
 from guarantee.core.errors import Problem, counted
 from guarantee.tables import limits
 from guarantee.tables.grid import Row, cell_text, shortened
@@ -23,6 +24,7 @@ _TOTAL_LABEL = re.compile(
 # For lower case. Each choice starts with a letter, which makes the search several times as fast.
 _TOTAL_WORD = re.compile(r"total|sum\b(?<!\wsum)|all\b(?<!\wall)|계|총|전\s*체")
 _NOTE = re.compile(r"[*※#]|(?:sources?|notes?|주\d*|자료|출처)\s*[:)]", re.IGNORECASE)
+_BATCH = 64  # one odd row sends all of these to the closer look
 _LETTER = re.compile(r"[^\W\d_]{2}")
 
 
@@ -41,37 +43,34 @@ class Body:
 
 def read_body(layout: Layout, columns: Sequence[int], identity: Sequence[int]) -> Body:
     """Keep these columns of each record. The identity columns say what a row is about."""
-    body, cells = Body(), list[object]()
+    body = Body()
     sorter = _Sorter(layout, body, identity)
-    width, first = len(layout.headings), identity[0] if identity else 0
-    repeats = {row[first] for row in (layout.headings, *layout.stacked) if first < len(row)}
-    hints_at_total, beside = _TOTAL_WORD.search, (first + 1) % width
-    # The label comes twice, so that itemgetter returns a tuple even with no columns.
-    pick = itemgetter(*columns, first, first)
+    kept: dict[int, list[object]] = {column: [] for column in (*columns, sorter.key)}
     last: Row = ()
     rows = chain(layout.first_rows, layout.later_rows)
-    for number, row in enumerate(rows, layout.heading_row + layout.unit_rows + 1):
-        if number > limits.MAX_ROWS:
-            limits.check_limit(layout.grid.name, number, limits.MAX_ROWS, "rows or more")
-        key = cell_text(row[first]) if len(row) == width else ""
-        is_plain = key and " " not in key and key[-1] != ":" and (row[-1] or row[beside])
-        if not is_plain or key in repeats or hints_at_total(key.lower()):
-            if not sorter.is_record(number, row):
-                continue
-            row = [*row, *[None] * (width - len(row))]
-        body.rows.append(number)
-        cells += pick(row)
-        last = row
+    start = layout.heading_row + layout.unit_rows + 1
+    for batch in batches(rows, _BATCH):
+        numbers = range(start, start := start + len(batch))
+        if numbers[-1] > limits.MAX_ROWS:
+            limits.check_limit(
+                layout.grid.name, limits.MAX_ROWS + 1, limits.MAX_ROWS, "rows or more"
+            )
+        if sorter.are_plain(batch):
+            body.rows += numbers
+        else:
+            batch = sorter.records(numbers, batch)
+        for column, cells in kept.items():
+            cells += map(itemgetter(column), batch)
+        last = batch[-1] if batch else last
     if any(_TOTAL_LABEL.fullmatch(cell_text(cell)) for cell in last):
         body.suspects.add(body.rows[-1])
-    by_column = [cells[at :: len(columns) + 2] for at in range(len(columns) + 1)]
-    body.labels = by_column[-1]
-    body.cells = dict(zip(columns, by_column, strict=False))
+    body.labels = kept[sorter.key]
+    body.cells = {column: kept[column] for column in columns}
     return body
 
 
 class _Sorter:
-    """The closer look at a row that is not plainly a record."""
+    """Tells records from other rows: at a glance where it can, and otherwise by a closer look."""
 
     def __init__(self, layout: Layout, body: Body, identity: Sequence[int]) -> None:
         self.layout, self.body, self.identity = layout, body, identity
@@ -79,6 +78,32 @@ class _Sorter:
         widths = Counter(len(row) for row in layout.first_rows if len(row) > 1)
         self.usual_width = max(widths, key=widths.__getitem__, default=0)
         self.last_gap = 0
+        self.width, self.key = len(layout.headings), identity[0] if identity else 0
+        headings = (layout.headings, *layout.stacked)
+        self.repeats = {row[self.key] for row in headings if self.key < len(row)}
+
+    def are_plain(self, rows: Sequence[Row]) -> bool:
+        """Whether each is surely a record: of full width, with a one-word key and another cell."""
+        if set(map(len, rows)) != {self.width}:
+            return False
+        keys = list(map(cell_text, map(itemgetter(self.key), rows)))
+        joined, beside = "\0".join([*keys, ""]), (self.key + 1) % self.width
+        return (
+            all(keys)
+            and " " not in joined
+            and ":\0" not in joined
+            and self.repeats.isdisjoint(keys)
+            and not _TOTAL_WORD.search(joined.lower())
+            and all(row[-1] or row[beside] for row in rows)
+        )
+
+    def records(self, numbers: range, rows: Sequence[Row]) -> list[Row]:
+        found: list[Row] = []
+        for number, row in zip(numbers, rows, strict=True):
+            if self.are_plain([row]) or self.is_record(number, row):
+                self.body.rows.append(number)
+                found.append([*row, *[None] * (self.width - len(row))])
+        return found
 
     def is_record(self, number: int, row: Row) -> bool:
         texts = [cell_text(cell) for cell in row]

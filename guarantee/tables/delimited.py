@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from guarantee.core.errors import InputError
 from guarantee.tables import limits
@@ -16,6 +16,7 @@ from guarantee.tables.grid import Grid, shortened
 _DELIMITERS = "\t;|,"  # the comma loses a tie, since it is also found inside numbers and names
 _MOST_NAMED = 5
 _DECLARATION = re.compile(r'"?sep=([^\r\n])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_LINE_END = re.compile(r"\r\n|\r|\n")
 _MARKUP = re.compile(r'\s*(?:<[!?a-zA-Z][^\n]*>|\{\s*"|\[\s*[{\[])')
 
 
@@ -32,7 +33,7 @@ def read_delimited(name: str, data: bytes, encoding: str | None) -> Grid:
         sample = text[:200_000]
         delimiter = max(_DELIMITERS, key=lambda each: _regularity(sample, each))
     found: list[str] = []
-    rows = _rows(name, text.encode("utf-8", "replace"), delimiter, found)
+    rows = _rows(name, text, delimiter, found)
     return Grid(name, rows, delimiter=delimiter, warnings=warnings, found_in_rows=found)
 
 
@@ -50,7 +51,7 @@ def _regularity(sample: str, delimiter: str) -> tuple[int, int]:
 def _swallowed(name: str, number: int, row: list[str], delimiter: str) -> Iterator[str]:
     """Two stray quotation marks make one cell of all the rows between them."""
     for at, cell in enumerate(row):
-        lines = re.split(r"\r\n|\r|\n", cell)
+        lines = _LINE_END.split(cell)
         if len(lines) < 2 or delimiter not in cell:
             continue
         # Each line's width, were the quotation marks ordinary characters.
@@ -72,9 +73,17 @@ def _swallowed(name: str, number: int, row: list[str], delimiter: str) -> Iterat
             )
 
 
-def _rows(name: str, data: bytes, delimiter: str, found: list[str]) -> Iterator[list[str]]:
-    # A StringIO would hold four bytes for each character.
-    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+def _pieces(text: str) -> Iterator[Iterator[str]]:
+    """The lines, some at a time: a StringIO of them all would hold four bytes for a character."""
+    start = 0
+    while start < len(text):
+        end = found.end() if (found := _LINE_END.search(text, start + 2**14)) else len(text)
+        yield io.StringIO(text[start:end].encode(errors="replace").decode(), newline="")
+        start = end
+
+
+def _rows(name: str, text: str, delimiter: str, found: list[str]) -> Iterator[list[str]]:
+    lines = chain.from_iterable(_pieces(text))
     # Strict, or an unclosed quotation mark would swallow the following plans without a word.
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     done = extra_lines = 0

@@ -59,17 +59,17 @@ def _read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder. Name a file.")
-        limits.check_limit(str(path), path.stat().st_size, limits.MAX_FILE_BYTES, "bytes")
-        data = bytearray()
+        size, pieces = path.stat().st_size, []
+        limits.check_limit(str(path), size, limits.MAX_FILE_BYTES, "bytes")
         with path.open("rb") as file:
-            # In pieces, because a pipe does not know its size.
-            while piece := file.read(1 << 22):
-                data += piece
-                limits.check_limit(str(path), len(data), limits.MAX_FILE_BYTES, "bytes")
+            # A file comes in one piece, but a pipe does not know its size.
+            while piece := file.read(max(size, 1 << 22)):
+                pieces.append(piece)
+                limits.check_limit(str(path), sum(map(len, pieces)), limits.MAX_FILE_BYTES, "bytes")
     except FileNotFoundError:
         raise InputError(f"{path}: no such file.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    if not data:
+    if not pieces:
         raise InputError(f"{path}: the file is empty.")
-    return bytes(data)
+    return b"".join(pieces)

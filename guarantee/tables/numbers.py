@@ -8,6 +8,7 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
+from guarantee.core.batches import batches
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
 from guarantee.tables.grid import Percentage, exact
@@ -127,22 +128,24 @@ def _within_bounds(field: Field, number: Decimal) -> Decimal:
 
 def parse_plain_numbers(field: Field, texts: Sequence[Any]) -> list[Decimal | None] | None:
     """The fast way through a column of bare digits and points. None if any cell needs more."""
+    values: list[Decimal | None] = []
+    ends: list[Decimal] = []
+    allowed = b"0123456789" + b"." * (field.kind != "count")
     try:
-        joined = "".join(texts)
-        if joined.encode().translate(None, b"0123456789" + b"." * (field.kind != "count")):
-            return None
-        if max(map(len, texts), default=0) > _MAX_PLACES:
-            return None
-        numbers = list(map(Decimal, filter(None, texts)))
-        if numbers:
-            parse_number(field, min(numbers), ".")
-            parse_number(field, max(numbers), ".")
+        for batch in batches(texts):
+            if "".join(batch).encode().translate(None, allowed):
+                return None
+            distinct = dict.fromkeys(filter(None, batch))
+            if max(map(len, distinct), default=0) > _MAX_PLACES:
+                return None
+            numbers = dict(zip(distinct, map(Decimal, distinct), strict=True))
+            ends += (min(numbers.values()), max(numbers.values())) if numbers else ()
+            values += map(numbers.get, batch)
+        for end in (min(ends), max(ends)) if ends else ():
+            parse_number(field, end, ".")
     except (TypeError, ArithmeticError, ValueError):
         return None
-    if len(numbers) == len(texts):
-        return [*numbers]
-    filled = iter(numbers)
-    return [next(filled) if text else None for text in texts]
+    return values
 
 
 def decimal_mark(

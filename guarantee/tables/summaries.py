@@ -112,7 +112,7 @@ class Summaries:
             if values and _close(value, statistic(values), rounded=statistic is not _sum):
                 agreed.append(value)
                 is_varied = is_varied or any(each != value for each in values)
-            elif (missed := missed + 1) > 1:
+            elif (missed := missed + 1) > 1 or self._is_coded(index):
                 return False
         label, count = self._label(index), len(parts)
         is_suspect = self.body.rows[index] in self.body.suspects
@@ -123,8 +123,8 @@ class Summaries:
         is_precise = _digits(agreed) >= 7
         is_long = statistic is _sum and count >= 5 and len(agreed) > 1
         if self._is_coded(index):
-            is_odd = count >= 3 and not missed and is_precise and statistic is _sum
-            return (is_odd or (is_long and not missed)) and self._note(index, self.doubtful)
+            is_odd = count >= 3 and is_precise and statistic is _sum
+            return (is_odd or is_long) and self._note(index, self.doubtful)
         stands_out = self._coded and len(agreed) > 1 and statistic is _sum
         is_event = any(column[index] for column in self.dates)
         if count >= 3 and not missed and not is_event and (is_precise or is_long or stands_out):

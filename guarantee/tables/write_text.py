@@ -8,6 +8,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from guarantee.core.batches import batches
 from guarantee.core.sheet import Sheet
 
 # A spreadsheet runs text that starts with one of these as a formula.
@@ -17,14 +18,16 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def csv_text(sheet: Sheet, delimiter: str = ",") -> str:
     """The headings and one line for each row, each ending in a line feed."""
     headings = _quoted(_guarded(sheet.columns), delimiter)
-    columns = [
-        _quoted(_column_text(cells, sheet.kinds.get(name) == "money"), delimiter)
-        for name, cells in sheet.columns.items()
-    ]
-    if len(columns) == 1:  # readers skip an empty line
-        columns = [[text or '""' for text in columns[0]]]
-    rows = map(delimiter.join, zip(*columns, strict=True))
-    return "\n".join([delimiter.join(headings), *rows, ""])
+    lines = [delimiter.join(headings)]
+    for parts in zip(*map(batches, sheet.columns.values()), strict=True):
+        columns = [
+            _quoted(_column_text(cells, sheet.kinds.get(name) == "money"), delimiter)
+            for name, cells in zip(sheet.columns, parts, strict=True)
+        ]
+        if len(columns) == 1:  # readers skip an empty line
+            columns = [[text or '""' for text in columns[0]]]
+        lines.append("\n".join(map(delimiter.join, zip(*columns, strict=True))))
+    return "\n".join([*lines, ""])
 
 
 def json_text(document: object) -> str:

@@ -23,10 +23,10 @@ def contradiction(filing: Filing, rates: Rates) -> FieldError | None:
         if "reconciliation_month" not in rates:
             cause = "the waiver for an estimate is known from plan year 2014; leave it blank"
             return FieldError("estimated_variable_premium", cause)
-    return _against_dates(filing) if _has_dates(filing) else None
+    return _against_dates(filing) if has_special_dates(filing) else None
 
 
-def _has_dates(filing: Filing) -> bool:
+def has_special_dates(filing: Filing) -> bool:
     return bool(
         filing.adoption_date
         or filing.coverage_date
@@ -79,7 +79,7 @@ def doubts(filing: Filing, rates: Rates) -> list[str]:
         found.append("Liabilities are reported with no participants")
     if not single and filing.vrp_exemption in ENDING:
         found.append("A multiemployer plan claims a single-employer plan's termination")
-    if not _has_dates(filing):
+    if not has_special_dates(filing):
         return found
     start, small = filing.plan_year_start, filing.participants <= SMALL_PLAN
     began = max(filter(None, (filing.adoption_date, filing.coverage_date)), default=None)

@@ -13,6 +13,8 @@ from guarantee.formula import (
     next_business_day,
 )
 
+from .consistency import has_special_dates
+
 # Each of these dates puts the due date back until some days after it.
 EXTENSIONS = {
     "adoption_date": "new_plan_days",
@@ -33,7 +35,8 @@ def due_dates(filing: Filing, rates: Rates, invoiced: date | None) -> tuple[Due,
         due = in_full_month(start, rates.small_plan_due_month, rates.small_plan_due_day)
     else:
         due = in_full_month(start, rates.due_month, 15)
-    due = _special(due, filing, rates)
+    if has_special_dates(filing):
+        due = _special(due, filing, rates)
     if large:
         flat_due = in_full_month(start, rates.large_plan_flat_due_month, 31)
         return _due("flat_premium", flat_due), _due("variable_premium", due)

@@ -7,15 +7,19 @@ from guarantee.formula import Filing, Rates, band
 
 from .valuation import parse_split
 
+_IDLE_GUARANTOR = "A guarantor is given but no contingent_a, so no guarantee is counted"
 _ROUNDING = Decimal("0.01")
 
 
 def first_framework(filing: Filing, rates: Rates) -> Iterator[str]:
-    yield from _idle_guarantor(filing, filing.guarantor_score, filing.guarantor_probability)
-    has_both = filing.insolvency_probability is not None and filing.failure_score is not None
-    if has_both and "score_table" in rates:
-        by_score = dict(rates.score_table).get(filing.failure_score)
-        if by_score is not None and abs(filing.insolvency_probability - by_score) > by_score / 10:
+    if not filing.contingent_a and _is_any_given(
+        filing.guarantor_score, filing.guarantor_probability
+    ):
+        yield _IDLE_GUARANTOR
+    given, score = filing.insolvency_probability, filing.failure_score
+    if given is not None and score is not None and "score_table" in rates:
+        by_score = dict(rates.score_table).get(score, given)
+        if by_score != given and 10 * abs(given - by_score) > by_score:
             yield "The insolvency_probability is not that of the failure_score, and it is used"
 
 
@@ -23,7 +27,8 @@ def second_framework(filing: Filing, rates: Rates) -> Iterator[str]:
     if not rates.scaling_factor:
         return
     guarantor = filing.guarantor_band, filing.guarantor_score, filing.guarantor_probability
-    yield from _idle_guarantor(filing, *guarantor)
+    if not filing.contingent_a and _is_any_given(*guarantor):
+        yield _IDLE_GUARANTOR
     given = [x for x in ("levy_rate", "employers", "levy_band") if getattr(filing, x) is not None]
     if given == ["levy_band"]:
         for name, table in (
@@ -50,6 +55,5 @@ def second_framework(filing: Filing, rates: Rates) -> Iterator[str]:
             yield "The asset_split does not agree with equity_share, and it is used"
 
 
-def _idle_guarantor(filing: Filing, *standing: object) -> Iterator[str]:
-    if not filing.contingent_a and any(each is not None for each in standing):
-        yield "A guarantor is given but no contingent_a, so no guarantee is counted"
+def _is_any_given(*values: object) -> bool:
+    return values.count(None) < len(values)
