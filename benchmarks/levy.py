@@ -30,7 +30,7 @@ def measure(folder: Path, country: str, rule: str, year: str) -> bool:
 
     print(f"\n{rule} {year} on synthetic {country.upper()} plans")
     bare, small = time_processes(
-        [sys.executable, "-c", BARE_PANDAS, few, out], guarantee("levy", few, *options)
+        [sys.executable, "-c", BARE_PANDAS, few, out], guarantee("levy", few, *options), repeat=15
     )
     show(f"bare pandas, {PLANS:,} plans", bare)
     show(f"guarantee levy, {PLANS:,} plans", small)

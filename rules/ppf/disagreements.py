@@ -1,5 +1,6 @@
 """Fields of a filing that disagree, where the bill can still be made from one of them."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from decimal import Decimal
 
@@ -12,14 +13,14 @@ _ROUNDING = Decimal("0.01")
 
 
 def first_framework(filing: Filing, rates: Rates) -> Iterator[str]:
-    if not filing.contingent_a and _is_any_given(
-        filing.guarantor_score, filing.guarantor_probability
-    ):
+    has_guarantor = filing.guarantor_score is not None or filing.guarantor_probability is not None
+    if has_guarantor and not filing.contingent_a:
         yield _IDLE_GUARANTOR
     given, score = filing.insolvency_probability, filing.failure_score
     if given is not None and score is not None and "score_table" in rates:
-        by_score = dict(rates.score_table).get(score, given)
-        if by_score != given and 10 * abs(given - by_score) > by_score:
+        table = rates.score_table
+        listed, by_score = table[bisect_left(table, (score,), 0, len(table) - 1)]
+        if listed == score and by_score != given and 10 * abs(given - by_score) > by_score:
             yield "The insolvency_probability is not that of the failure_score, and it is used"
 
 
@@ -27,7 +28,7 @@ def second_framework(filing: Filing, rates: Rates) -> Iterator[str]:
     if not rates.scaling_factor:
         return
     guarantor = filing.guarantor_band, filing.guarantor_score, filing.guarantor_probability
-    if not filing.contingent_a and _is_any_given(*guarantor):
+    if any(each is not None for each in guarantor) and not filing.contingent_a:
         yield _IDLE_GUARANTOR
     given = [x for x in ("levy_rate", "employers", "levy_band") if getattr(filing, x) is not None]
     if given == ["levy_band"]:
@@ -53,7 +54,3 @@ def second_framework(filing: Filing, rates: Rates) -> Iterator[str]:
         most = quoted + split.get("private_equity", 0)
         if not quoted - _ROUNDING <= filing.equity_share <= most + _ROUNDING:
             yield "The asset_split does not agree with equity_share, and it is used"
-
-
-def _is_any_given(*values: object) -> bool:
-    return values.count(None) < len(values)
