@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from functools import cache, partial, reduce
-from itertools import chain, repeat
+from itertools import repeat
 from operator import add
 from typing import Any
 
@@ -24,8 +24,7 @@ def exact_steps(design: Design, results: list[Any]) -> dict[str, list[Any]]:
             f"{path}: formula must return a named tuple of the steps in rule.toml "
             f"({', '.join(spec.steps)}), not of ({', '.join(names)})."
         )
-    flat = list(chain.from_iterable(results))  # slicing this is far quicker than zip(*results)
-    steps = {name: flat[at :: len(names)] for at, name in enumerate(names)}
+    steps = dict(zip(names, map(list, zip(*results, strict=True)), strict=True))
     for name, cells in steps.items():
         if spec.steps[name].kind == "flag":
             steps[name] = list(map(bool, cells))

@@ -37,9 +37,9 @@ class Levies(Shown):
         self.year: int = design.year
         self.currency: str = design.currency
         self.totals: dict[str, Decimal] = {
-            name: exact_sum(assessment.steps[name])
-            for name in (*design.formula.spec.components, "total")
+            name: exact_sum(assessment.steps[name]) for name in design.formula.spec.components
         }
+        self.totals["total"] = exact_sum(self.totals.values() or assessment.steps["total"])
         self.total: Decimal = self.totals["total"]
         self.changed: dict[str, Any] = design.changes
         self.unconfirmed: list[str] = sorted(

@@ -24,7 +24,8 @@ def read_delimited(name: str, data: bytes, encoding: str | None) -> Grid:
     text, warnings = decode(name, data, encoding)
     if _MARKUP.match(text[:1000]):
         raise InputError(f"{name}: this is HTML, XML or JSON, not a table. Save it as CSV or xlsx.")
-    limits.check_limit(name, max(text.count("\n"), text.count("\r")), limits.MAX_ROWS, "lines")
+    lines = max((text.count(end) for end in "\r\n" if end in text), default=0)
+    limits.check_limit(name, lines, limits.MAX_ROWS, "lines")
     text = text.rstrip("\x1a")  # the end-of-file mark of old exports
     if declared := _DECLARATION.match(text):
         # Excel does not show this line, so it has no row number.

@@ -185,7 +185,7 @@ class Draft:
 
     def blanks(self, name: str) -> list[int]:
         """The indexes of the records where the field is blank, rather than bad."""
-        empty = (index for index, value in enumerate(self.columns[name]) if value is None)
+        empty = [index for index, value in enumerate(self.columns[name]) if value is None]
         return [index for index in empty if (index, name) not in self.faults]
 
     def _check_rivals(self, name: str) -> None:

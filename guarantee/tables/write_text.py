@@ -12,7 +12,7 @@ from guarantee.core.batches import batches
 from guarantee.core.sheet import Sheet
 
 # A spreadsheet runs text that starts with one of these as a formula.
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_STARTS = "=+-@\t\r"
 
 
 def csv_text(sheet: Sheet, delimiter: str = ",") -> str:
@@ -78,7 +78,7 @@ def _column_text(cells: Sequence[Any], money: bool) -> list[str]:
 
 
 def _guarded(texts: Iterable[str]) -> list[str]:
-    return ["'" + text if text.startswith(_FORMULA_STARTS) else text for text in texts]
+    return ["'" + text if text and text[0] in _FORMULA_STARTS else text for text in texts]
 
 
 def _quoted(texts: list[str], delimiter: str) -> list[str]:
