@@ -9,7 +9,7 @@ from pathlib import Path
 from typer.testing import CliRunner
 
 import guarantee
-from guarantee.cli.main import app
+from guarantee.cli.main import application
 from guarantee.tables.grid import Grid
 
 ROOT = Path(__file__).parent.parent
@@ -27,7 +27,8 @@ _FILE_BLOCK = re.compile(r"<!-- file: (\S+) -->\n```\w*\n(.*?)```", re.DOTALL)
 
 def run(*arguments, code=0):
     """Run a command in this process, and check its exit code."""
-    result = CliRunner().invoke(app, [str(each) for each in arguments], catch_exceptions=False)
+    words = [str(each) for each in arguments]
+    result = CliRunner().invoke(application(*words[:1]), words, catch_exceptions=False)
     assert result.exit_code == code, result.output
     return result
 

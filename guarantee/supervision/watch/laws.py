@@ -58,7 +58,7 @@ def laws_in_force(year: int, countries: Collection[str], changes: Mapping[str, o
         off = None
         if file.country and not (file.country in countries if countries else file.by_default):
             off = Unassessed(f"needs --country {file.country}")
-        elif not any(name in rates for name in statute.parameters):
+        elif not any(map(rates.__contains__, statute.parameters)):
             off = Unassessed(f"not in force in {year}")
         module = load_module(folder / "checks.py")
         tests += [
