@@ -1,22 +1,17 @@
-"""The bills that stand in a registry, as statements and summaries need them."""
+"""The bills that stand in a registry, each with its plan's account, as statements need them."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from decimal import Decimal
 
 import sqlalchemy as sa
 
-from guarantee.billing.amounts import from_minor
 from guarantee.billing.bills import require_runs
-from guarantee.billing.late_law import LateLaw
-from guarantee.billing.positions import read_accounts
 from guarantee.billing.registry import Registry, database_of, rules_dir_of
 from guarantee.billing.run_reader import RunReader
+from guarantee.billing.standing import with_accounts
 from guarantee.core.errors import InputError, counted
 from guarantee.levy.billed import Billed
-from guarantee.registry.plan_years import payer_of
 
 
 def issued(
@@ -24,7 +19,8 @@ def issued(
 ) -> list[Billed]:
     """Each plan's standing bills under these rules, or those of one run, as of today."""
     with database_of(registry).reading() as connection:
-        return _issued(connection, registry, rules, year, run, plan, date.today(), False)
+        billed = _issued(connection, registry, rules, year, run, plan, date.today(), False)
+    return with_accounts(registry, billed, plan)
 
 
 def for_statements(
@@ -58,7 +54,7 @@ def for_statements(
             f"The statements are dated {as_of} but include bills of a later date, from run "
             f"{', '.join(map(str, later))}. Choose an earlier --run or a later --date."
         )
-    return billed, notes
+    return with_accounts(registry, billed, plan), notes
 
 
 def _issued(
@@ -74,11 +70,10 @@ def _issued(
     name = database_of(registry).name
     found = {rule: require_runs(connection, name, run, rule, year) for rule in rules}
     reader = RunReader(connection, rules_dir_of(registry), plan)
-    paid = _paid(connection, LateLaw(connection, as_of, rules_dir_of(registry)), year, plan)
     billed = [
         replace(part, as_of=as_of)
-        for rule, runs in found.items()
-        for part in reader.position(runs[-1], paid[rule], run is not None, with_cancelled)
+        for runs in found.values()
+        for part in reader.position(runs[-1], run is not None, with_cancelled)
         if len(part.assessment.table)
     ]
     if not billed:
@@ -89,15 +84,3 @@ def _issued(
             else f"No bill for {year} stands for {whom}."
         )
     return billed
-
-
-def _paid(
-    connection: sa.Connection, law: LateLaw, year: int, plan: str | None
-) -> dict[str, dict[str, Decimal]]:
-    paid: dict[str, dict[str, Decimal]] = defaultdict(dict)
-    plans = None if plan is None else [payer_of(plan)]
-    for account in read_accounts(connection, law, plans, later_bills=True):
-        for (key, rule, of_year), units in account.paid_towards().items():
-            if of_year == year:
-                paid[rule][key] = from_minor(units, account.currency)
-    return paid

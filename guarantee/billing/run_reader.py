@@ -76,7 +76,6 @@ class RunReader:
     def position(
         self,
         last: Any,
-        paid: Mapping[str, Decimal] | None = None,
         only_last: bool = False,
         with_cancelled: bool = False,
     ) -> list[Billed]:
@@ -91,7 +90,7 @@ class RunReader:
         ]
         runs = [run for run in same_rule if run.year == last.year and run.id <= last.id]
         return [
-            replace(each, paid=paid or {}, last_year=() if each.cancelled else last_year)
+            replace(each, last_year=() if each.cancelled else last_year)
             for each in self._billed(runs, with_cancelled)
             if each.run == last.id or not only_last
         ]

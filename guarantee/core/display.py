@@ -37,7 +37,8 @@ class Display:
             scaled = value / size
             if abs(scaled) >= 0.9995 and (suffix != "k" or abs(scaled) >= 10):
                 places = 0 if abs(scaled) >= 99.95 else 1 if abs(scaled) >= 9.995 else 2
-                return self._with_symbol(f"{scaled:,.{places}f}{suffix}")
+                exact = EXACT.divide(Decimal(str(amount)), int(size))
+                return self._with_symbol(_digits(exact, places, places) + suffix)
         return self._with_symbol(f"{value:.2g}" if abs(value) >= 0.005 else "0")
 
     def in_myriads(self, amount: Decimal) -> str:

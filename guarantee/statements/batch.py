@@ -1,15 +1,16 @@
 """Write every plan's statement and an index, or make one statement in memory."""
 
 import os
+import re
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from guarantee.core.errors import Problem, counted
+from guarantee.core.errors import InputError, Problem, counted
 from guarantee.core.language import ENGLISH, Language
 from guarantee.core.money import EXACT, minor_unit
 from guarantee.core.notebook import Shown
@@ -58,6 +59,7 @@ def render(
     names = file_names(composer.plan_ids, format)
     unit = minor_unit(composer.currency)
     rows: list[tuple[Any, ...]] = []
+    refuse_another_index(folder, _INDEX_COLUMNS)
     printed = print_all(printer, map(composer.statement, composer.plan_ids))
     with filling(folder, [*names, INDEX]) as draft, closing(printed):
         for name, (each, content) in zip(names, printed, strict=True):
@@ -74,6 +76,17 @@ def render(
     return Statements(
         len(names), folder / INDEX, list(dict.fromkeys(notes)), list(dict.fromkeys(left_out))
     )
+
+
+def refuse_another_index(folder: Path, columns: Iterable[str]) -> None:
+    """Statements, letters and notices each write an index, and none may replace another's."""
+    with suppress(OSError), (folder / INDEX).open(encoding="utf-8-sig", errors="replace") as file:
+        found = file.readline(1000).strip()
+        if re.fullmatch("plan_id,plan_name,.*,file", found) and found != ",".join(columns):
+            raise InputError(
+                f"{folder} holds another kind of letter or statement, whose {INDEX} would be lost. "
+                "Choose another folder."
+            )
 
 
 def older_files(folder: Path, names: Sequence[str], ending: str) -> list[str]:

@@ -15,7 +15,14 @@ from guarantee.core.sheet import Sheet
 from guarantee.formula import excess, funded
 from guarantee.levy.notes import table_notes
 from guarantee.reporting.letterhead import Letterhead, load_letterhead
-from guarantee.statements.batch import INDEX, Progress, Statements, older_files, print_all
+from guarantee.statements.batch import (
+    INDEX,
+    Progress,
+    Statements,
+    older_files,
+    print_all,
+    refuse_another_index,
+)
 from guarantee.statements.catalogues import Catalogues
 from guarantee.statements.content import Content, Statement, one_line, row
 from guarantee.statements.folder import file_names, filling
@@ -59,6 +66,7 @@ def write_funding_notices(
     names = file_names(table.columns["plan_id"], "notice.pdf")
     index = {name: table.columns[name] for name in ("plan_id", "plan_name")}
     index |= {"shortfall": [each.amount for each in pages], "file": names}
+    refuse_another_index(out, index)
     printed = print_all(printer, pages)
     with filling(out, [*names, INDEX]) as draft, closing(printed):
         for done, (name, (_, content)) in enumerate(zip(names, printed, strict=True), 1):

@@ -66,14 +66,13 @@ def write_statements(
         from guarantee.billing.issued import for_statements
         from guarantee.billing.pack_source import kept_files
         from guarantee.billing.registry import database_of, rules_dir_of
-        from guarantee.billing.standing import billed_designs, with_accounts
+        from guarantee.billing.standing import billed_designs
 
         if changes or last_year is not None:
             raise InputError("Issued bills are shown as recorded: no --set or --last-year.")
         billed, notes = for_statements(
             plans, [choice_of(each, year).rule for each in rules], parse_year(year), run, plan, day
         )
-        billed = with_accounts(plans, billed, plan)
         if language != "en":
             with database_of(plans).reading() as connection:
                 recorded = kept_files(connection, catalogues.file_name)

@@ -26,7 +26,7 @@ from guarantee.core.notebook import Shown
 from guarantee.core.sheet import Sheet
 from guarantee.registry.filings import filed_years, require_year
 from guarantee.reporting.letterhead import load_letterhead
-from guarantee.statements.batch import INDEX, Progress, older_files, print_all
+from guarantee.statements.batch import INDEX, Progress, older_files, print_all, refuse_another_index
 from guarantee.statements.catalogues import Catalogues
 from guarantee.statements.content import Statement
 from guarantee.statements.folder import file_names, filling
@@ -174,6 +174,7 @@ def _write(
         for (kind, currency, p), name in zip(letters, names, strict=True)
     ]
     index = Sheet("Letters", {name: [row[at] for row in rows] for at, name in enumerate(_COLUMNS)})
+    refuse_another_index(folder, _COLUMNS)
     printed = print_all(printer, (each.page for each in letters))
     with filling(folder, [*names, INDEX]) as draft, closing(printed):
         for done, (name, (_, content)) in enumerate(zip(names, printed, strict=True), 1):

@@ -37,7 +37,9 @@ _WORDING = {
     r": --column FIELD=HEADING": "",
     r"--column \S+=HEADING|--column": "the table of columns",
     r"--date-order (\w+)": r"date order \1",
-    r"--(decimal|encoding|sheet)\b": r"the \1 setting",
+    r"(?:add|write|import .{2,8} again with) --unit\b": "set the unit to",
+    r"(?<=if not, )--unit\b": "to",
+    r"--(decimal|encoding|sheet|unit)\b": r"the \1 setting",
     r" ?To keep one, use .*": "",
     r"needs --country \w+": "another country's",
 }

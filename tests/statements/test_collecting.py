@@ -191,3 +191,17 @@ def test_the_workbench_shows_an_account_and_the_aged_debt(registry, tmp_path):
         assert client.get("/aged?as_of=soon").status_code == 400
         for path in ("/aged/aged.xlsx", "/plan/account.xlsx?id=P1"):
             assert client.get(path).content.startswith(b"PK")
+
+
+def test_letters_and_statements_do_not_replace_each_others_index(tmp_path):
+    registry, out = Registry(tmp_path / "fund.db"), tmp_path / "post"
+    bill(registry, 2023)
+    write_statements(registry, "pbgc", 2023, out, format="html")
+    index = (out / "index.csv").read_bytes()
+    with pytest.raises(InputError, match="Choose another folder"):
+        write_letters(registry, out, as_of="2023-11-10", format="html")
+    assert (out / "index.csv").read_bytes() == index
+    # The refused letters were not recorded as sent.
+    assert write_letters(registry, tmp_path / "letters", as_of="2023-11-10", format="html").action
+    with pytest.raises(InputError, match="Choose another folder"):
+        write_statements(registry, "pbgc", 2023, tmp_path / "letters", format="html")

@@ -10,6 +10,7 @@ import xlsxwriter
 import xlwt
 from odf import opendocument, table, text
 
+from guarantee import Registry
 from guarantee.core.fields import Field
 from guarantee.tables.formats import open_grids
 from guarantee.tables.plans import read_plans
@@ -142,3 +143,21 @@ def test_amounts_that_are_only_shown_in_thousands_are_not_scaled_again(plans):
 
     data = xlsx(change, [["In thousands"], ["id", "assets"], ["A"]])
     assert plans(data, name="p.xlsx").columns["assets"] == [9_000_000]
+
+
+def test_a_padded_id_is_the_plan_that_a_csv_named(tmp_path, write):
+    rows = [["id", "participants", "assets", "liabilities"], [123, 1000, 9_000_000, 10_000_000]]
+    (tmp_path / "again.xlsx").write_bytes(
+        xlsx(
+            lambda book, sheet: sheet.write(1, 0, 123, book.add_format({"num_format": "000000"})),
+            rows,
+        )
+    )
+    registry = Registry(tmp_path / "fund.db")
+    registry.import_plans(
+        write("id,participants,assets,liabilities\n000123,1000,9000000,10000000\n"), 2024
+    )
+    assert registry.issue("pbgc", 2024).total == 153_000
+    again = registry.import_plans(tmp_path / "again.xlsx", 2024)
+    assert (again.new, again.unchanged) == ([], ["000123"])
+    assert registry.issue("pbgc", 2024).total == 0

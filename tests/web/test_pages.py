@@ -300,3 +300,17 @@ def test_the_check_page_accounts_for_the_columns_and_names_a_rival(client):
     said = text(upload(client, "plan_id,assets,liabilities,Vested liabilities\nA,5,9,8\n"))
     assert "used plan_id, assets, liabilities; left Vested liabilities." in said
     assert "liabilities is read from liabilities, not from Vested liabilities" in said
+
+
+def test_the_check_page_takes_the_unit_that_it_advises(client, registry):
+    first = upload(client, "plan_id,participants,assets,liabilities\nK,1000,90000,100000\n")
+    (unit,) = re.findall(r"set the unit to (\w+)", text(first))
+    assert "--unit" not in text(first)
+    form = {"year": "2025", "action": "check"}
+    assert "must be one of" in error_beside(
+        client.post(first.url, data=form | {"unit": "k"}), "unit"
+    )
+    assert "set the unit" not in text(client.post(first.url, data=form | {"unit": unit}))
+    client.post(first.url, data=form | {"unit": unit, "action": "import"})
+    levies = guarantee.compute_levies(registry.plans(2025), "pbgc", 2024)
+    assert levies.total == 101_000 + 52 * 10_000

@@ -26,7 +26,7 @@ from guarantee.web.workbench import Bench, Workbench
 
 router = APIRouter()
 
-_SETTINGS = ("sheet", "encoding", "decimal", "date_order")
+_SETTINGS = ("sheet", "encoding", "decimal", "date_order", "unit")
 _BAD_ROWS_SHOWN = 100
 
 

@@ -11,7 +11,6 @@ from guarantee.billing.bills import find_runs
 from guarantee.billing.issued import issued
 from guarantee.billing.ledger_reports import account_sheet
 from guarantee.billing.listings import bills_sheet, history_sheet, payments_sheet
-from guarantee.billing.standing import with_accounts
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError, RowsError
 from guarantee.core.sheet import Sheet, facts_sheet
@@ -49,8 +48,7 @@ def _billed(bench: Workbench, contents: Contents, plan_id: str, rule: str, year:
     if filing is None:
         raise InputError(f"The plan has no filing for {year}.")
     if was_billed:
-        bills = issued(bench.registry, [rule], year, None, plan_id)
-        return with_accounts(bench.registry, bills, plan_id)[0]
+        return issued(bench.registry, [rule], year, None, plan_id)[0]
     source = TableSource(as_grid(f"The filing for {year}", [filing]), decimal=".")
     try:
         return gather(source, rule, year, rules_dir=bench.rules_dir)[0]
