@@ -36,7 +36,7 @@ from guarantee.liabilities.streams import Floats
 from guarantee.risk.assumptions import under_assumptions
 from guarantee.risk.holdings import MIX_FIELDS, SUPPORT_FIELDS, equity_shares, guarantors
 from guarantee.risk.market import claim_load, opening_market
-from guarantee.risk.probabilities import RISK_FIELDS, with_probabilities
+from guarantee.risk.probabilities import RISK_FIELDS, as_the_rule_rates, with_probabilities
 from guarantee.risk.sections import Assumptions
 from guarantee.risk.sponsors import MARKET_FIELDS
 from guarantee.tables.plans import read_plans
@@ -151,7 +151,7 @@ class Filings:
         )
 
     def _seen_by(self, table: Table, design: Design) -> Table:
-        table = bases.on_its_basis(table, design)
+        table = as_the_rule_rates(bases.on_its_basis(table, design), design)
         return self.view(table, design) if self.view else table
 
     def _paths(self, table: Table) -> RatePaths | None:

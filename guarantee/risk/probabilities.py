@@ -11,9 +11,11 @@ import numpy as np
 from guarantee.core.errors import FieldError, InputError, Problem, counted
 from guarantee.core.ratings import in_default, is_unrated, letter_grade, long_term
 from guarantee.core.table import Table
+from guarantee.levy.design import Design
 from guarantee.risk.sections import Assumptions, Credit
 from guarantee.risk.sponsors import MARKET_FIELDS, NO_EQUITY, market_probabilities
 
+_BY_RATING, _RATING_TABLE = "probability_is_by_rating", "rating_table"
 RISK_FIELDS = ("insolvency_probability", "rating", "failure_score")
 _GIVEN = RISK_FIELDS[0]
 
@@ -30,7 +32,7 @@ def with_probabilities(table: Table, assumptions: Assumptions, needed: bool, see
             "one with --column, or assume one, as in --default insolvency_probability=0.5%."
         )
     known, for_rules = list(table.columns[_GIVEN]), list(table.columns[_GIVEN])
-    problems, looked_up = [], 0
+    problems, looked_up, by_rating = [], 0, [False] * len(table)
     solved = market_probabilities(table, assumptions.rates.initial)
     for index, (given, rating, score) in enumerate(
         zip(*(table.columns[n] for n in RISK_FIELDS), strict=True)
@@ -50,6 +52,7 @@ def with_probabilities(table: Table, assumptions: Assumptions, needed: bool, see
             continue
         if score is None:
             for_rules[index] = Decimal(repr(known[index]))
+            by_rating[index] = index not in solved and bool(letter_grade(rating or ""))
     origins = {
         "comes from a rating or a score": looked_up,
         "is solved from the sponsor's equity and debt, and is risk-neutral": len(solved),
@@ -57,9 +60,21 @@ def with_probabilities(table: Table, assumptions: Assumptions, needed: bool, see
     notes = [f"The probability of {counted(n, 'plan')} {how}." for how, n in origins.items() if n]
     return replace(
         table,
-        columns=table.columns | {"probability": known, _GIVEN: for_rules},
+        columns=table.columns | {"probability": known, _GIVEN: for_rules, _BY_RATING: by_rating},
         warnings=[*table.warnings, *notes],
     ).without(problems)
+
+
+def as_the_rule_rates(table: Table, design: Design) -> Table:
+    """A rule whose table of ratings is its own looks a rating up there, as it does in `levy`."""
+    parameter = design.pack.parameters.get(_RATING_TABLE)
+    is_own = parameter and (not parameter.assumption or _RATING_TABLE in design.changes)
+    has_value = all(_RATING_TABLE in period.values for period in design.periods)
+    if not (is_own and has_value and "rating" in design.formula.spec.inputs):
+        return table
+    cells = zip(table.columns[_GIVEN], table.columns[_BY_RATING], strict=True)
+    filed = [None if by_rating else given for given, by_rating in cells]
+    return replace(table, columns=table.columns | {_GIVEN: filed})
 
 
 def probability_of(rating: str | None, score: Decimal | None, credit: Credit) -> float:

@@ -212,3 +212,14 @@ def test_spending_the_surplus_is_the_same_as_opening_with_less():
     wanted = simulated(1.1e9).summary["solvent_scale"]["value"]
     assert wanted > 0
     assert sorted(needs)[189] == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize(("rule", "year"), [("ppf", 2006), ("fair", 2026)])
+def test_a_designs_own_table_of_ratings_sets_its_bills(rule, year):
+    rated = plans_of(PLAN | {"rating": "BB"})
+    changes = {"rating_table": [[grade, "0.004"] for grade in range(1, 8)]}
+    found = guarantee.simulate_fund(rated, rule, year, changes=changes, scenarios=1, years=1)
+    as_given = plans_of(PLAN | {"insolvency_probability": "0.004"})
+    billed = guarantee.compute_levies(as_given, rule, year).total
+    assert list(found.to_frame("paths").premiums) == [pytest.approx(float(billed))]
+    assert list(found.to_frame("plans").insolvency_probability) == [0.00968]
