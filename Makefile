@@ -12,7 +12,7 @@ demo: .venv/.installed
 	$(BIN)/guarantee demo --out demo-output
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 # Only with -p does mypy take a folder with a hyphen in its name as a package.
 lint: .venv/.installed-dev

@@ -1,9 +1,12 @@
 import gc
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+import guarantee
 
 # The workers already fill the cores, and a large heap makes full collections slow.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -13,12 +16,17 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
-@pytest.fixture(scope="session", autouse=True)
-def compiled_rules(tmp_path_factory):
-    """Keep the tests' compiled rules out of the user's own cache. Parallel workers share theirs."""
+@pytest.fixture(scope="session")
+def shared_folder(tmp_path_factory):
+    """One for all the parallel workers of a run."""
     run = tmp_path_factory.getbasetemp()
-    run = run.parent if "PYTEST_XDIST_WORKER" in os.environ else run
-    os.environ["GUARANTEE_CACHE"] = str(run / "compiled")
+    return run.parent if "PYTEST_XDIST_WORKER" in os.environ else run
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_rules(shared_folder):
+    """Keep the tests' compiled rules out of the user's own cache."""
+    os.environ["GUARANTEE_CACHE"] = str(shared_folder / "compiled")
 
 
 @pytest.fixture(scope="session")
@@ -27,6 +35,20 @@ def real_data():
     if not folder:
         pytest.skip("GUARANTEE_REAL_DATA does not name the folder of real public data")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def five_real_years(real_data, shared_folder, tmp_path):
+    """A registry of the filings of 2019 to 2023. They are imported once, and then copied."""
+    own, kept = tmp_path / "five-years.db", shared_folder / "five-years.db"
+    if kept.exists():
+        return guarantee.Registry(shutil.copy(kept, own))
+    registry = guarantee.Registry(own)
+    for year in range(2019, 2024):
+        path = real_data / f"form5500_db_plans_{year}.csv"
+        registry.import_plans(guarantee.TableSource(path, skip_invalid=True), year)
+    Path(shutil.copy(own, tmp_path / "copy.db")).replace(kept)
+    return registry
 
 
 @pytest.fixture

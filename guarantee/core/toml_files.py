@@ -23,11 +23,20 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """Numbers with a decimal point come back as Decimal."""
+    return parse_toml(toml_bytes(path), path)
+
+
+def toml_bytes(path: Path) -> bytes:
     try:
-        return tomllib.loads(_decode(path.read_bytes()), parse_float=Decimal)
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
+
+
+def parse_toml(content: bytes, path: Path) -> dict[str, Any]:
+    """Numbers with a decimal point come back as Decimal."""
+    try:
+        return tomllib.loads(_decode(content), parse_float=Decimal)
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: not UTF-8 text. Save it as UTF-8.") from error
     except tomllib.TOMLDecodeError as error:

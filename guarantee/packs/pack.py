@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from guarantee.core.fields import Field
 from guarantee.core.further_fields import FURTHER_NAMES
 from guarantee.core.money import currency_code, minor_unit
 from guarantee.core.plan_fields import PLAN_FIELDS
-from guarantee.core.toml_files import read_toml, validated
+from guarantee.core.toml_files import parse_toml, toml_bytes, validated
 from guarantee.packs.code import fingerprint, load_module
 from guarantee.packs.manifest import FormulaSpec, Input, Manifest
 from guarantee.packs.parameters import Parameter, ParameterFile, Value, dated_values
@@ -74,9 +75,17 @@ class RulePack:
 
 
 def load_pack(name: str, folder: Path) -> RulePack:
-    manifest = validated(Manifest, read_toml(folder / "rule.toml"), folder / "rule.toml")
+    """The files are read each time, so an edit always counts, but are parsed only once."""
+    contents = (toml_bytes(folder / file) for file in ("rule.toml", "parameters.toml"))
+    return _parsed(name, folder, *contents)
+
+
+@lru_cache(maxsize=64)
+def _parsed(name: str, folder: Path, rule: bytes, parameters: bytes) -> RulePack:
+    path = folder / "rule.toml"
+    manifest = validated(Manifest, parse_toml(rule, path), path)
     path = folder / "parameters.toml"
-    content = read_toml(path)
+    content = parse_toml(parameters, path)
     sections = {"sources": content.pop("sources", {}), "parameters": content}
     file = validated(ParameterFile, sections, path)
     history = {}

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from guarantee import Registry, TableSource, backtest_model, calibrate_plans, simulate_fund
+from guarantee import TableSource, backtest_model, calibrate_plans, simulate_fund
 from guarantee.backtest.result import MEASURES
 from guarantee.simulation.futures import net_position
 from guarantee.simulation.solvency import run_of
@@ -19,11 +19,8 @@ def assert_shown(*rows):
     assert not (stale := [line for line in lines if line not in PAGE]), "\n".join(stale)
 
 
-def test_the_back_test(real_data, tmp_path):
-    registry, rows = Registry(tmp_path / "r.db"), []
-    for year in range(2019, 2024):
-        path = real_data / f"form5500_db_plans_{year}.csv"
-        registry.import_plans(TableSource(path, skip_invalid=True), year)
+def test_the_back_test(real_data, five_real_years, tmp_path):
+    registry, rows = five_real_years, []
     history, early = real_data / "us_history_1981_2024.csv", tmp_path / "early.toml"
     calibrate_plans(registry, years="2019-2021", history=history, **BASIS).save(early)
     for year, fit in [(2019, None), (2019, early), (2021, None), (2021, early)]:

@@ -8,7 +8,6 @@ import pytest
 from guarantee import InputError, Registry, calibrate_plans
 from guarantee.calibration.behaviour import accruals
 from guarantee.risk.assumptions import load_assumptions, value_of, within_limits
-from guarantee.tables.source import TableSource
 from tests.calibration.panels import GIVEN, HISTORY, KNOWN, panel
 from tests.support import run
 
@@ -125,13 +124,9 @@ def test_a_range_stays_within_the_limits_of_its_key():
     assert [within_limits("plan.exit_rate", x) for x in (-0.1, 0.3, 2)] == [0, 0.3, 1]
 
 
-def test_the_us_set_is_the_fit_to_the_form_5500_filings(real_data, tmp_path):
-    registry = Registry(tmp_path / "r.db")
-    for year in range(2019, 2024):
-        path = real_data / f"form5500_db_plans_{year}.csv"
-        registry.import_plans(TableSource(path, skip_invalid=True), year)
+def test_the_us_set_is_the_fit_to_the_form_5500_filings(real_data, five_real_years):
     options = {"history": real_data / "us_history_1981_2024.csv", "liability_basis": "us-funding"}
-    found = calibrate_plans(registry, rule="pbgc", **options).document()
+    found = calibrate_plans(five_real_years, rule="pbgc", **options).document()
     us = load_assumptions()
     assert len(found["estimates"]) == len(KNOWN) + 1
     for key, estimate in found["estimates"].items():

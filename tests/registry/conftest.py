@@ -1,12 +1,10 @@
 import os
 import uuid
-from functools import cache
 
 import pytest
 import sqlalchemy as sa
 
 import guarantee
-from guarantee.packs import catalogue
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
@@ -45,9 +43,3 @@ def sql(db):
             return result.all() if result.returns_rows else None
 
     return execute
-
-
-@pytest.fixture
-def packs_read_once(monkeypatch):
-    """For speed, in a test that runs hundreds of commands and edits no pack."""
-    monkeypatch.setattr(catalogue, "load_pack", cache(catalogue.load_pack))

@@ -287,7 +287,7 @@ class Fund(RuleBasedStateMachine):
         assert not self.members or not any(each.differences for each in self.registry.verify())
 
 
-def test_any_sequence_of_commands_keeps_the_books_right(db, sql, packs_read_once):
+def test_any_sequence_of_commands_keeps_the_books_right(db, sql):
     run_state_machine_as_test(
         lambda: Fund(db, sql),
         settings=settings(

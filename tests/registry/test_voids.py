@@ -91,7 +91,6 @@ def without_mistake(copy_of_fund):
     return carry_on(*copy_of_fund())
 
 
-@pytest.mark.usefixtures("packs_read_once")
 @pytest.mark.parametrize("mistake", MISTAKES)
 def test_a_mistake_and_its_void_are_as_no_mistake(copy_of_fund, without_mistake, mistake):
     fund, folder = copy_of_fund()
