@@ -17,6 +17,7 @@ NO_LIMIT: Number = math.inf
 # first lets an amount that is truly a half cent, or a whole number, round as one.
 _SETTLED = Decimal("1e-40")
 _ONE = Decimal(1)
+_quantize = EXACT.quantize  # a half goes up
 
 
 def excess(amount: Number, threshold: Number) -> Number:
@@ -30,21 +31,22 @@ def round_up(amount: Number) -> Number:
     """The next whole number, unless `amount` is one."""
     if isinstance(amount, float):
         return float_round_up(amount)
-    return EXACT.quantize(amount, _SETTLED).to_integral_value(ROUND_CEILING)
+    return _quantize(amount, _SETTLED).to_integral_value(ROUND_CEILING)
 
 
 def round_cents(amount: Number) -> Number:
     """To two decimal places; a half goes up."""
     if isinstance(amount, float):
         return float_round_cents(amount)
-    return EXACT.quantize(amount, _SETTLED).quantize(CENT, ROUND_HALF_UP, EXACT)
+    nearest = _quantize(amount, CENT)
+    return nearest if nearest == amount else _quantize(_quantize(amount, _SETTLED), CENT)
 
 
 def round_to(amount: Number, unit: Number) -> Number:
     """To the nearest multiple of `unit`; a half goes up."""
     if isinstance(amount, float) or isinstance(unit, float):
         return float_round_to(amount, unit)
-    units = EXACT.quantize(EXACT.divide(amount, unit), _SETTLED)
+    units = _quantize(EXACT.divide(amount, unit), _SETTLED)
     return EXACT.multiply(units.quantize(_ONE, ROUND_HALF_UP, EXACT), unit)
 
 

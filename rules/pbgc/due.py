@@ -39,8 +39,8 @@ def due_dates(filing: Filing, rates: Rates, invoiced: date | None) -> tuple[Due,
         due = _special(due, filing, rates)
     if large:
         flat_due = in_full_month(start, rates.large_plan_flat_due_month, 31)
-        return _due("flat_premium", flat_due), _due("variable_premium", due)
-    return (_due("total", due),)
+        return _due("flat_premium", flat_due) + _due("variable_premium", due)
+    return _due("total", due)
 
 
 def _special(due: date, filing: Filing, rates: Rates) -> date:
@@ -67,5 +67,5 @@ def in_full_month(start: date, month: int, day: int) -> date:
 
 
 @cache
-def _due(step: str, statutory: date) -> Due:
-    return Due(step, next_business_day(statutory, "US"), charges_from=statutory)
+def _due(step: str, statutory: date) -> tuple[Due, ...]:
+    return (Due(step, next_business_day(statutory, "US"), charges_from=statutory),)

@@ -59,9 +59,10 @@ def formula(plan: Plan, rates: Rates) -> Steps:
             participant_cap = rates.participant_cap * participants
             if not plan.pays_full_cap and rates.share_above_cap > 0:
                 participant_cap += rates.share_above_cap * excess(uncapped, participant_cap)
+        annual_variable = min(uncapped, participant_cap)
         if plan.small_employer:
             small_employer_cap = rates.small_employer_rate * participants * participants
-        annual_variable = min(uncapped, participant_cap, small_employer_cap)
+            annual_variable = min(annual_variable, small_employer_cap)
 
     if plan.months < 12 or earlier > 0:
         # The whole premium is rounded once, so the variable part takes up the odd cent.
@@ -74,19 +75,19 @@ def formula(plan: Plan, rates: Rates) -> Steps:
         total = round_cents(annual_flat + annual_variable)
 
     return Steps(
-        flat_rate=flat_rate,
-        months_at_earlier_rate=earlier,
-        annual_flat_premium=annual_flat,
-        unfunded_vested_benefits=unfunded,
-        units=units,
-        variable_rate=variable_rate,
-        uncapped_variable_premium=uncapped,
-        participant_cap=participant_cap,
-        small_employer_cap=small_employer_cap,
-        annual_variable_premium=annual_variable,
-        months=plan.months,
-        flat_premium=flat,
-        variable_premium=total - flat,
-        total=total,
-        owes_variable_premium=plan.owes_variable_premium,
+        flat_rate,
+        earlier,
+        annual_flat,
+        unfunded,
+        units,
+        variable_rate,
+        uncapped,
+        participant_cap,
+        small_employer_cap,
+        annual_variable,
+        plan.months,
+        flat,
+        total - flat,
+        total,
+        plan.owes_variable_premium,
     )
