@@ -3,12 +3,13 @@
 import sys
 from compileall import compile_dir
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmarks.harness import check, guarantee, hardware, run_once, show, time_processes
+from benchmarks.harness import best, check, guarantee, hardware, run_once, show, time_processes
 
 PLANS, MANY_PLANS = 30_000, 300_000
-TIMES_PANDAS = 1.8
+TIMES_PANDAS, PAIRS = 1.8, 15
 CASES = (("us", "pbgc", "2024"), ("uk", "ppf", "2006"))
 
 # The least that an analyst's own script would do: no checks, no law, and floats.
@@ -29,16 +30,18 @@ def measure(folder: Path, country: str, rule: str, year: str) -> bool:
     options: list[str | Path] = ["--rule", rule, "--year", year, "--out", out]
 
     print(f"\n{rule} {year} on synthetic {country.upper()} plans")
-    bare, small = time_processes(
-        [sys.executable, "-c", BARE_PANDAS, few, out], guarantee("levy", few, *options), repeat=15
-    )
+    commands = ([sys.executable, "-c", BARE_PANDAS, few, out], guarantee("levy", few, *options))
+    pairs = [[run_once(command) for command in commands] for _ in range(PAIRS)]
+    bare, small = map(best, zip(*pairs, strict=True))
+    # The best of each would favour the shorter process, which more often fits in a quiet moment.
+    ratio = median(levy.seconds / pandas.seconds for pandas, levy in pairs)
     show(f"bare pandas, {PLANS:,} plans", bare)
     show(f"guarantee levy, {PLANS:,} plans", small)
     (large,) = time_processes(guarantee("levy", many, *options), repeat=3)
     show(f"guarantee levy, {MANY_PLANS:,} plans", large)
     growth = MANY_PLANS / PLANS
     verdicts = [
-        check("time against bare pandas", small.seconds / bare.seconds, TIMES_PANDAS),
+        check("time against bare pandas", ratio, TIMES_PANDAS),
         check(f"time for {growth:g} times the rows", large.seconds / small.seconds, growth),
         check(f"memory for {growth:g} times the rows", large.mebibytes / small.mebibytes, growth),
     ]
