@@ -10,6 +10,7 @@ import tracemalloc
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 Command = Sequence[str | Path]
 
@@ -19,7 +20,7 @@ _RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 @dataclass(frozen=True)
 class Measure:
-    seconds: float  # the best run, since noise only ever adds time
+    seconds: float
     mebibytes: float  # peak memory
 
     def __str__(self) -> str:
@@ -48,11 +49,17 @@ def run_once(command: Command) -> Measure:
 def time_processes(*commands: Command, repeat: int = 5) -> list[Measure]:
     """The commands take turns, so that a busy moment does not fall on one of them alone."""
     rounds = [[run_once(command) for command in commands] for _ in range(repeat)]
-    return [best(runs) for runs in zip(*rounds, strict=True)]
+    return [_best(runs) for runs in zip(*rounds, strict=True)]
 
 
-def best(runs: Sequence[Measure]) -> Measure:
+def _best(runs: Sequence[Measure]) -> Measure:
+    """Noise only ever adds time."""
     return Measure(min(run.seconds for run in runs), max(run.mebibytes for run in runs))
+
+
+def middle(runs: Sequence[Measure]) -> Measure:
+    """For a ratio of unlike times: a short run fits in a quiet moment more often than a long."""
+    return Measure(median(run.seconds for run in runs), max(run.mebibytes for run in runs))
 
 
 def time_function(function: Callable[[], object], repeat: int = 5) -> Measure:

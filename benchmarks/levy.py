@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmarks.harness import best, check, guarantee, hardware, run_once, show, time_processes
+from benchmarks.harness import check, guarantee, hardware, middle, run_once, show, time_processes
 
 PLANS, MANY_PLANS = 30_000, 300_000
 TIMES_PANDAS, PAIRS = 1.8, 15
@@ -32,8 +32,7 @@ def measure(folder: Path, country: str, rule: str, year: str) -> bool:
     print(f"\n{rule} {year} on synthetic {country.upper()} plans")
     commands = ([sys.executable, "-c", BARE_PANDAS, few, out], guarantee("levy", few, *options))
     pairs = [[run_once(command) for command in commands] for _ in range(PAIRS)]
-    bare, small = map(best, zip(*pairs, strict=True))
-    # The best of each would favour the shorter process, which more often fits in a quiet moment.
+    bare, small = map(middle, zip(*pairs, strict=True))
     ratio = median(levy.seconds / pandas.seconds for pandas, levy in pairs)
     show(f"bare pandas, {PLANS:,} plans", bare)
     show(f"guarantee levy, {PLANS:,} plans", small)

@@ -3,15 +3,16 @@
 import sys
 import time
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmarks.harness import Command, Measure, best, check, guarantee, hardware, run_once, show
+from benchmarks.harness import Command, Measure, check, guarantee, hardware, middle, run_once, show
 
 PLANS, SCENARIOS, YEARS = 30_000, 10_000, 10
 TIMES_AS_FAST, STILL_TIMES_AS_FAST, MEBIBYTES = 5, 14, 1024
 
 
-def numpy_seconds_per_scenario(path: Path, scenarios: int = 300) -> float:
+def numpy_seconds_per_scenario(path: Path, scenarios: int = 600) -> float:
     """One scenario at a time, every plan at once. No sponsors, sectors, rates, exits or fund."""
     import numpy as np
     import pandas as pd
@@ -42,7 +43,7 @@ def numpy_seconds_per_scenario(path: Path, scenarios: int = 300) -> float:
 
 
 def _by_turns(plans: Path, command: Command, options: Command) -> tuple[Measure, Measure, float]:
-    """The best of one scenario, of all, and of NumPy, which meet the same busy moments."""
+    """One scenario, all of them, and NumPy, in five rounds."""
     rounds = [
         (
             *(run_once([*command, count, *options]) for count in ("1", str(SCENARIOS))),
@@ -51,7 +52,7 @@ def _by_turns(plans: Path, command: Command, options: Command) -> tuple[Measure,
         for _ in range(5)
     ]
     few, full, baseline = zip(*rounds, strict=True)
-    return best(few), best(full), min(baseline)
+    return middle(few), middle(full), median(baseline)
 
 
 def main() -> int:
