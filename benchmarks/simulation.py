@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.harness import Command, Measure, check, guarantee, hardware, middle, run_once, show
 
 PLANS, SCENARIOS, YEARS = 30_000, 10_000, 10
-TIMES_AS_FAST, STILL_TIMES_AS_FAST, MEBIBYTES = 5, 14, 1024
+TIMES_AS_FAST, STILL_TIMES_AS_FAST, MEBIBYTES = 5, 15, 1024
 
 
 def numpy_seconds_per_scenario(path: Path, scenarios: int = 600) -> float:

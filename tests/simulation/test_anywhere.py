@@ -37,7 +37,7 @@ def test_the_cache_only_ever_saves_time(tmp_path):
     first = simulated(cache, install)
     assert list(install.rglob("*.nb[ic]")) == []
 
-    emptied, damaged, *_ = sorted(cache.glob("*.code"), key=lambda path: path.stat().st_size)
+    emptied, *_, damaged = sorted(cache.glob("*.code"), key=lambda path: path.stat().st_size)
     emptied.write_bytes(b"")
     damaged.write_bytes(whole := damaged.read_bytes()[:-5000] + bytes(5000))
     assert simulated(cache, install) == first

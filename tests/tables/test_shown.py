@@ -10,7 +10,7 @@ import xlsxwriter
 import xlwt
 from odf import opendocument, table, text
 
-from guarantee import Registry
+from guarantee import Registry, compute_levies
 from guarantee.core.fields import Field
 from guarantee.tables.formats import open_grids
 from guarantee.tables.plans import read_plans
@@ -161,3 +161,12 @@ def test_a_padded_id_is_the_plan_that_a_csv_named(tmp_path, write):
     again = registry.import_plans(tmp_path / "again.xlsx", 2024)
     assert (again.new, again.unchanged) == ([], ["000123"])
     assert registry.issue("pbgc", 2024).total == 0
+
+
+def test_a_merged_plan_type_bills_both_plans(tmp_path):
+    rows = [["id", "participants", "assets", "liabilities", "plan_type"]]
+    rows += [[plan, 1000, 9_000_000, 10_000_000] for plan in "AB"]
+    (tmp_path / "p.xlsx").write_bytes(
+        xlsx(lambda book, sheet: sheet.merge_range(1, 4, 2, 4, "multiemployer"), rows)
+    )
+    assert list(compute_levies(tmp_path / "p.xlsx", "pbgc", 2024).to_frame().total) == [37_000] * 2
