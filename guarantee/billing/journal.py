@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from guarantee.core.batches import batches
 from guarantee.registry.database import insert, next_id
 from guarantee.registry.log import next_action
 from guarantee.registry.models import ENTRIES
@@ -90,9 +91,7 @@ def among(column: sa.ColumnElement[Any], values: Collection[Any] | None) -> Iter
     if values is None:
         yield column.is_not(None)
         return
-    ordered = sorted(values)
-    for start in range(0, len(ordered), _CHUNK):
-        yield column.in_(ordered[start : start + _CHUNK])
+    yield from map(column.in_, batches(sorted(values), _CHUNK))
 
 
 def total(kinds: Iterable[str]) -> sa.ColumnElement[Any]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal
+from decimal import ROUND_CEILING, Decimal
 from typing import Any, TypeAlias
 
 from guarantee.core.money import CENT, EXACT, ZERO
@@ -47,7 +47,7 @@ def round_to(amount: Number, unit: Number) -> Number:
     if isinstance(amount, float) or isinstance(unit, float):
         return float_round_to(amount, unit)
     units = _quantize(EXACT.divide(amount, unit), _SETTLED)
-    return EXACT.multiply(units.quantize(_ONE, ROUND_HALF_UP, EXACT), unit)
+    return EXACT.multiply(_quantize(units, _ONE), unit)
 
 
 def band(table: Sequence[Sequence[Number]], amount: Number, column: int = 1) -> Number:

@@ -14,6 +14,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError
 
+from guarantee.core.batches import batches
 from guarantee.core.errors import InputError
 from guarantee.core.files import replacing
 from guarantee.registry import copying, turns
@@ -220,8 +221,8 @@ def _upgrade(connection: sa.Connection, revision: str = "head") -> None:
 
 
 def insert(connection: sa.Connection, table: sa.Table, rows: Sequence[Mapping[str, Any]]) -> None:
-    for start in range(0, len(rows), _BATCH):
-        connection.execute(table.insert(), rows[start : start + _BATCH])
+    for batch in batches(rows, _BATCH):
+        connection.execute(table.insert(), batch)
 
 
 def next_id(connection: sa.Connection, table: sa.Table) -> int:

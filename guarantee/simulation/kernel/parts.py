@@ -66,7 +66,7 @@ def _funding_level(assets: float, liabilities: float) -> float:
 
 
 @part
-def _on_basis(s: int, plan: Plan, opening: float, move: Move) -> float:
+def _revalued(s: int, plan: Plan, opening: float, move: Move | Markets) -> float:
     return _exp(plan.dispersion * move.bend[s] - plan.duration * move.change[s], 1.0, opening)
 
 
@@ -77,7 +77,7 @@ def _own_draw(s: int, stream: Stream) -> Any:
 
 
 @part
-def is_insured(s: int, state: State) -> bool:
+def _is_insured(s: int, state: State) -> bool:
     return bool(state.staying[s] >= state.leaves_below[s])
 
 
@@ -127,8 +127,8 @@ def open_habits(s: int, state: State, plan: Plan) -> None:
 @part
 def restate(s: int, state: State, plan: Plan, funding: Move, premium: Move) -> None:
     """Each move is that of the basis's rate against the termination rate, since the start."""
-    state.funding_basis[s] = _on_basis(s, plan, plan.funding_basis, funding)
-    state.premium_basis[s] = _on_basis(s, plan, plan.premium_basis, premium)
+    state.funding_basis[s] = _revalued(s, plan, plan.funding_basis, funding)
+    state.premium_basis[s] = _revalued(s, plan, plan.premium_basis, premium)
 
 
 @part
@@ -174,7 +174,7 @@ def respond(s: int, state: State, plan: Plan, terms: Terms, quotes: Quotes, tota
     wanted = terms.response_funding * (bill - quotes.if_funded[s])
     extra = _within(0.0, wanted, full_funding(s, state, plan) - state.assets[s])
     state.extra_contribution[s] = extra
-    totals.extra_contributions[s] += extra if is_insured(s, state) else 0.0
+    totals.extra_contributions[s] += extra if _is_insured(s, state) else 0.0
     leaving = _within(0.0, terms.response_exits * bill / owed, 1.0)
     state.exit_rate[s] = _within(0.0, state.exit_rate[s] + leaving, 1.0)
     on_members = (bill - quotes.if_fewer[s]) / (1.0 - FEWER)
@@ -228,11 +228,11 @@ def earn(s: int, state: State, plan: Plan, markets: Markets, plain: bool) -> flo
 def revalue(s: int, state: State, plan: Plan, terms: Terms, markets: Markets, plain: bool) -> None:
     """Liabilities rise by benefits earned, fall by those paid, and move with the markets."""
     paid_off = plan.benefit_rate * (1.0 if plain else state.funding_basis[s])
-    kept, change = _excess(1.0 + terms.normal_cost_rate, paid_off), markets.change[s]
+    kept = _excess(1.0 + terms.normal_cost_rate, paid_off)
     if plain:
-        moved = _exp(change, -plan.duration, kept)
+        moved = _exp(markets.change[s], -plan.duration, kept)
     else:
-        moved = kept * _exp(plan.dispersion * markets.bend[s] - plan.duration * change)
+        moved = kept * _revalued(s, plan, 1.0, markets)
     state.liabilities[s] = state.liabilities[s] * markets.growth[s] * moved
 
 
@@ -265,14 +265,14 @@ def leave(s: int, state: State, plan: Plan, terms: Terms, plain: bool) -> None:
 @part
 def fail(s: int, state: State) -> bool:
     """Ends the plan's cover, and returns whether it still had any."""
-    was_insured = is_insured(s, state)
+    was_insured = _is_insured(s, state)
     state.leaves_below[s] = _GONE
     return was_insured
 
 
 @part
 def count(s: int, state: State, plan: Plan, totals: Totals) -> None:
-    insured = 1.0 if is_insured(s, state) else 0.0
+    insured = 1.0 if _is_insured(s, state) else 0.0
     totals.plans[s] += insured
     totals.participants[s] += insured * plan.participants * state.members[s]
     totals.assets[s] += insured * state.assets[s]
