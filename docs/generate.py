@@ -11,8 +11,8 @@ from unittest.mock import patch
 
 from fastapi.testclient import TestClient
 
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.packs.catalogue import all_packs
+from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.reporting.rule_page import markdown_table, rule_page
 from tests.support import ROOT, run, write_files_of
 

@@ -28,8 +28,8 @@ from guarantee.risk.exposure import Exposure, Floats, floats
 from guarantee.risk.history import History, read_history
 from guarantee.simulation.futures import Settings, build_model, run_model
 from guarantee.simulation.model import Model
+from guarantee.tables.cells.values import parse_mapping, parse_whole
 from guarantee.tables.source import Source
-from guarantee.tables.values import parse_mapping, parse_whole
 
 
 def backtest_model(

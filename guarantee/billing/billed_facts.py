@@ -8,7 +8,7 @@ from guarantee.billing.bills import decode_steps
 from guarantee.billing.run_definition import Definition, step_names
 from guarantee.registry.filings import SELECTED, from_row
 from guarantee.registry.models import BILLS, FILINGS
-from guarantee.tables.values import parse_value
+from guarantee.tables.cells.values import parse_value
 
 _IN_COLUMNS = ("participants", "assets", "liabilities")
 

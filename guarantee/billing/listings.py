@@ -16,7 +16,7 @@ from guarantee.registry.filings import SELECTED, STANDING, StoredFiling, field_n
 from guarantee.registry.importing import differences, in_words
 from guarantee.registry.models import ACTIONS, BILLS, ENTRIES, FILINGS, RUNS, SUBMISSIONS
 from guarantee.registry.plan_years import of_plan
-from guarantee.tables.values import Notation, parse_column
+from guarantee.tables.cells.values import Notation, parse_column
 
 
 def rows_sheet(

@@ -8,12 +8,13 @@ from guarantee.billing.bank_files.reading import read_bank_file
 from guarantee.billing.payment_fields import DIRECTION, PAYMENT_FIELDS, QUALIFIERS, STATUS
 from guarantee.core.errors import InputError, counted
 from guarantee.core.table import Table
-from guarantee.tables import currencies
-from guarantee.tables.dates import other_reading
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.tables.cells import currencies
+from guarantee.tables.cells.dates import other_reading
+from guarantee.tables.cells.units import folded
+from guarantee.tables.draft import Draft
 from guarantee.tables.grid import cell_text, listed, shortened
-from guarantee.tables.partial_table import Draft
 from guarantee.tables.source import Source, as_source
-from guarantee.tables.units import folded
 
 SIGNS = "signs"  # a column beside the fields: the currencies that each line shows
 _NOTHING = re.compile(r"[-–—?.]+|n/?a|n\.a\.|none|null|nonref|not ?provided", re.IGNORECASE)
@@ -33,7 +34,9 @@ def read_payments(source: Source) -> Table:
     )
     if bank:
         given = replace(bank.source, skip_invalid=given.skip_invalid)
-    draft = Draft(given, [*PAYMENT_FIELDS, *QUALIFIERS], keep_left=True)
+    draft = Draft(
+        given, [*PAYMENT_FIELDS, *QUALIFIERS], keep_left=True, others=PLAN_FIELDS.values()
+    )
     _ask_about_left_columns(draft)
     _ask_about_amounts(draft)
     _ask_about_dates(draft)

@@ -20,7 +20,7 @@ from guarantee.core.notebook import Shown
 from guarantee.core.table import Table
 from guarantee.levy.notes import table_notes
 from guarantee.registry.log import closed_words, first_open_day
-from guarantee.tables.currencies import could_be, shown
+from guarantee.tables.cells.currencies import could_be, shown
 from guarantee.tables.grid import listed
 
 

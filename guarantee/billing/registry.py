@@ -28,9 +28,9 @@ from guarantee.registry import importing, withdrawing
 from guarantee.registry.database import Database
 from guarantee.registry.filings import as_grid, filed_years, latest_filings, require_year
 from guarantee.registry.log import Author
+from guarantee.tables.cells.values import parse_day, parse_option
 from guarantee.tables.grid import Grid
 from guarantee.tables.source import Source, TableSource
-from guarantee.tables.values import parse_day, parse_option
 
 if TYPE_CHECKING:
     import pandas as pd

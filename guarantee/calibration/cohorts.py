@@ -8,12 +8,12 @@ from decimal import Decimal
 import numpy as np
 
 from guarantee.core.fields import Field
-from guarantee.core.ratings import letter_grade
 from guarantee.core.table import Table
+from guarantee.plans.grades import letter_grade
 from guarantee.risk.exposure import Floats
+from guarantee.tables.cells.units import folded
 from guarantee.tables.reader import read_headings, read_table
 from guarantee.tables.source import Source, TableSource, as_source
-from guarantee.tables.units import folded
 
 YEAR = Field(
     "year", "count", "Year", "", ("cohort", "연도", "년도"), maximum=Decimal(9999), required=True

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from guarantee.calibration.incentives import incentives
 from guarantee.core.errors import InputError, Problem
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.table import Table
 from guarantee.levy.design import Design
 from guarantee.liabilities.choice import LiabilityBasis, parse_basis
+from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.risk.exposure import Floats, floats, read_exposure
 from guarantee.risk.holdings import equity_shares
 from guarantee.risk.sections import Assumptions

@@ -10,11 +10,11 @@ import numpy as np
 from guarantee.calibration.results import reading_notes
 from guarantee.core.errors import InputError
 from guarantee.core.table import Table
+from guarantee.plans.any_columns import Columns, column, look_at
 from guarantee.risk.exposure import Floats, floats
-from guarantee.tables.columns import Columns, column, look_at
+from guarantee.tables.cells.units import folded
 from guarantee.tables.grid import listed
 from guarantee.tables.source import Source
-from guarantee.tables.units import folded
 
 _FAILURE = re.compile(r"1|y|yes|true|fail(ed|ure)?|bankrupt|default(ed)?|insolvent|부도|도산|파산")
 

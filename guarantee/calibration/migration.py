@@ -14,12 +14,12 @@ from scipy.special import expit, roots_hermitenorm
 from guarantee.calibration.results import AssumptionFit, file_name, reading_notes
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
-from guarantee.core.ratings import letter_grade
 from guarantee.core.sheet import Sheet
 from guarantee.core.table import Table
+from guarantee.plans.any_columns import column
+from guarantee.plans.grades import letter_grade
 from guarantee.risk.exposure import Floats, floats
 from guarantee.risk.sections import Credit
-from guarantee.tables.columns import column
 from guarantee.tables.reader import read_headings, read_table
 from guarantee.tables.source import Source, as_source
 

@@ -18,9 +18,9 @@ from guarantee.calibration.sponsor_model import (
 from guarantee.core.errors import Problem, counted
 from guarantee.core.notebook import Shown
 from guarantee.core.sheet import Sheet, left_out_sheets
-from guarantee.tables.columns import column, look_at
+from guarantee.plans.any_columns import column, look_at
+from guarantee.tables.cells.units import squeezed
 from guarantee.tables.source import Source
-from guarantee.tables.units import squeezed
 from guarantee.tables.write import write_sheets
 
 if TYPE_CHECKING:

@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from guarantee.core.errors import InputError
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.toml_files import Strict, read_toml, validated
+from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.risk.assumption_files import write_toml
 from guarantee.risk.exposure import Floats
-from guarantee.tables.values import parse_value
+from guarantee.tables.cells.values import parse_value
 
 _Rate = Annotated[float, Field(gt=0, lt=1)]
 UNCORRECTED = (

@@ -39,7 +39,7 @@ def account(
     from guarantee.billing.ledger_reports import account_sheet
     from guarantee.billing.registry import database_of
     from guarantee.reporting.ledger_prints import account_workbook, plan_names
-    from guarantee.tables.values import parse_day
+    from guarantee.tables.cells.values import parse_day
 
     output.check()
     registry, day = open_registry(db), parse_day(as_of, "--as-of") if as_of else None
@@ -108,7 +108,7 @@ def journal(
     """Write debits and credits for the general ledger; CSV unless told otherwise."""
     from guarantee.billing.ledger_reports import journal_sheet
     from guarantee.billing.registry import database_of
-    from guarantee.tables.values import parse_day
+    from guarantee.tables.cells.values import parse_day
 
     output.check()
     if output.out is None and output.format is None:

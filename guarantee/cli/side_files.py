@@ -20,7 +20,7 @@ def share_options(
 
     They come from the same desk, so they share the notation, but not the sheet or the defaults.
     """
-    from guarantee.tables.given_units import unit_pairs, unit_text
+    from guarantee.tables.source import unit_pairs, unit_text
 
     def file_of(field: str) -> str | None:
         stem = field.removesuffix("_male").removesuffix("_female")

@@ -9,7 +9,7 @@ from guarantee.core.money import EXACT, NO_CURRENCY, currency_code
 from guarantee.core.table import Table
 from guarantee.formula import round_cents
 from guarantee.levy.design import Design
-from guarantee.tables.values import parse_option
+from guarantee.tables.cells.values import parse_option
 
 
 @dataclass(frozen=True)

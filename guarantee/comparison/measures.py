@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from guarantee.core.errors import InputError
-from guarantee.core.groups import FUNDING_BANDS, NOT_STATED, SIZE_BANDS, funding_band, size_band
 from guarantee.core.money import EXACT, exact_sum
-from guarantee.core.ratings import GRADES, letter_grade
 from guarantee.levy.assessment import Assessment, assess
 from guarantee.levy.working import binding_limits
+from guarantee.plans.grades import GRADES, letter_grade
+from guarantee.plans.groups import FUNDING_BANDS, NOT_STATED, SIZE_BANDS, funding_band, size_band
 from guarantee.pricing.models import value_exposure
 from guarantee.risk.exposure import Exposure, Floats
 from guarantee.risk.sections import Assumptions

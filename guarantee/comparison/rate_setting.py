@@ -21,8 +21,8 @@ from guarantee.levy.notes import result_notes
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.packs.catalogue import RulesDir, find_pack
 from guarantee.packs.pack import RulePack
+from guarantee.tables.cells.values import parse_mapping, parse_option, parse_whole
 from guarantee.tables.source import Source
-from guarantee.tables.values import parse_mapping, parse_option, parse_whole
 
 Amount: TypeAlias = Decimal | int | float | str
 

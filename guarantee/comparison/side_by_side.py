@@ -36,8 +36,8 @@ from guarantee.simulation.futures import (
     settings_of,
 )
 from guarantee.simulation.runner import Progress
+from guarantee.tables.cells.values import parse_mapping, parse_option
 from guarantee.tables.source import Source
-from guarantee.tables.values import parse_mapping, parse_option
 
 MODELS, MATCHES = ("exchange", "merton"), ("first-year", "lifetime")
 EXTRA_FIELDS = (*SIMULATION_FIELDS, *PRICING_FIELDS)

@@ -1,7 +1,6 @@
 """What a rule pack imports. See docs/write-your-own-rule.md."""
 
 from guarantee.core.errors import FieldError
-from guarantee.core.ratings import in_default, notch
 from guarantee.formula.arithmetic import (
     NO_LIMIT,
     Filing,
@@ -20,6 +19,7 @@ from guarantee.formula.mix import mix_equity_share
 from guarantee.formula.option_value import fair_rate, market_volatility
 from guarantee.formula.sponsors import interpolate, rating_probability, sponsor_probability
 from guarantee.formula.working import Amounts, Wording, Working, whole_months
+from guarantee.plans.grades import in_default, notch
 
 __all__ = [
     "NO_LIMIT",

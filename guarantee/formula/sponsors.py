@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from guarantee.core.errors import FieldError
-from guarantee.core.ratings import GRADES, in_default, is_unrated, letter_grade
 from guarantee.formula.arithmetic import Filing, Number, Rates
+from guarantee.plans.grades import GRADES, in_default, is_unrated, letter_grade
 
 Rows = Sequence[Sequence[Number]]
 

@@ -12,7 +12,6 @@ from typing import Any
 from guarantee.core.batches import batches
 from guarantee.core.errors import FieldError, InputError, Problem
 from guarantee.core.money import EXACT
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.table import Table
 from guarantee.formula import Due
 from guarantee.levy.design import Design
@@ -20,8 +19,9 @@ from guarantee.levy.exact_steps import exact_steps
 from guarantee.packs.code import pack_failure
 from guarantee.packs.parameters import Value, year_start
 from guarantee.packs.traced_rates import values_read
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.plans.reading import read_plans
 from guarantee.tables.grid import listed
-from guarantee.tables.plans import read_plans
 from guarantee.tables.source import Source
 
 

@@ -9,7 +9,7 @@ from guarantee.core.fields import Field
 from guarantee.core.money import EXACT, minor_unit
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.recalculation import rows_of, totals_under
-from guarantee.tables.values import parse_value
+from guarantee.tables.cells.values import parse_value
 
 Amount = str | int | float | Decimal
 

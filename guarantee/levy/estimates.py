@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from guarantee.core.errors import InputError
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.table import Table
 from guarantee.levy import bases
 from guarantee.levy.assessment import Assessment, assess, read_filings
@@ -20,7 +19,8 @@ from guarantee.liabilities.choice import (
     suggest_basis,
 )
 from guarantee.liabilities.termination import shipped_market
-from guarantee.tables.plans import read_plans
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.plans.reading import read_plans
 from guarantee.tables.source import Source
 
 

@@ -10,7 +10,7 @@ from guarantee.levy.design import load_design_of
 from guarantee.levy.levies import Levies, levy_sheet
 from guarantee.packs.examples import Example, read_examples
 from guarantee.packs.pack import RulePack
-from guarantee.tables.values import parse_value
+from guarantee.tables.cells.values import parse_value
 
 
 @dataclass(frozen=True)

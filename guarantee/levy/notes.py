@@ -12,8 +12,8 @@ from guarantee.core.table import Table
 from guarantee.levy.assessment import Assessment
 from guarantee.packs.catalogue import replaces_built_in
 from guarantee.packs.parameters import NONE, Parameter, Value
-from guarantee.tables.currencies import could_be, heading_marks, shown
-from guarantee.tables.headings import Matcher
+from guarantee.tables.cells.currencies import could_be, heading_marks, shown
+from guarantee.tables.layout.headings import Matcher
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from typing import TypeAlias
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.table import Table
 from guarantee.liabilities.published import countries
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.tables.cells.values import parse_given
 from guarantee.tables.source import Source, as_source
-from guarantee.tables.values import parse_given
 
 LiabilityBasis: TypeAlias = str | float | Decimal | None
 

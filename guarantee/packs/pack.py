@@ -9,14 +9,13 @@ from typing import Any
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
-from guarantee.core.further_fields import FURTHER_NAMES
 from guarantee.core.money import currency_code, minor_unit
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.toml_files import parse_toml, toml_bytes, validated
 from guarantee.packs.code import fingerprint, load_module
 from guarantee.packs.manifest import FormulaSpec, Input, Manifest
 from guarantee.packs.parameters import Parameter, ParameterFile, Value, dated_values
-from guarantee.tables.values import parse_value
+from guarantee.plans.fields import FURTHER_NAMES, PLAN_FIELDS
+from guarantee.tables.cells.values import parse_value
 
 
 @dataclass(frozen=True)

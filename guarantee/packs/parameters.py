@@ -12,7 +12,7 @@ from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
 from guarantee.core.toml_files import Strict
 from guarantee.packs.manifest import Name
-from guarantee.tables.values import parse_value
+from guarantee.tables.cells.values import parse_value
 
 NumberKind = Literal["money", "count", "number", "share", "rate", "flag"]
 NONE = Decimal("Infinity")  # a limit that does not apply

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from guarantee.core.errors import InputError, suggestion
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.formula import market_volatility
 from guarantee.formula.normal import Values
+from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.pricing.options import (
     NO_JUMPS,
     Jumps,

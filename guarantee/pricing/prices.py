@@ -30,8 +30,8 @@ from guarantee.risk.assumptions import (
 from guarantee.risk.exposure import Exposure, Floats, floats, read_exposure
 from guarantee.risk.holdings import equity_shares
 from guarantee.risk.sections import Assumptions
+from guarantee.tables.cells.values import parse_mapping, parse_option
 from guarantee.tables.source import Source
-from guarantee.tables.values import parse_mapping, parse_option
 from guarantee.tables.write import write_sheets
 
 if TYPE_CHECKING:

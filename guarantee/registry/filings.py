@@ -10,10 +10,10 @@ import sqlalchemy as sa
 
 from guarantee.core.errors import InputError
 from guarantee.core.money import plain
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.table import Table
 from guarantee.levy.assessment import read_filings
 from guarantee.levy.design import Design
+from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.registry.database import insert, next_id, now
 from guarantee.registry.log import VOIDED_IMPORTS, VOIDED_RUNS
 from guarantee.registry.models import FILINGS, PLANS, RUNS, SPONSORS, SUBMISSIONS

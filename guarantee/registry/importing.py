@@ -12,6 +12,8 @@ from guarantee.core.notebook import Shown
 from guarantee.core.table import Table
 from guarantee.levy.notes import table_notes
 from guarantee.packs.catalogue import RulesDir, known_fields
+from guarantee.plans.korea import holds_business_numbers, spelt_as
+from guarantee.plans.reading import read_plans
 from guarantee.registry.database import Database, NoRegistryError
 from guarantee.registry.filings import (
     StoredFiling,
@@ -24,9 +26,7 @@ from guarantee.registry.log import Author, seal
 from guarantee.registry.models import PLANS
 from guarantee.registry.plan_years import key_for, payer_of
 from guarantee.registry.refusals import AT_IMPORT, record_refusals
-from guarantee.tables.business_numbers import holds_business_numbers, spelt_as
 from guarantee.tables.grid import listed
-from guarantee.tables.plans import read_plans
 from guarantee.tables.source import Source
 
 

@@ -6,9 +6,9 @@ from statistics import median_low
 import sqlalchemy as sa
 
 from guarantee.core.errors import counted
+from guarantee.plans.plausibility import bounds, likely_unit
 from guarantee.registry.filings import StoredFiling, filed_years, latest_filings
 from guarantee.tables.grid import listed
-from guarantee.tables.sense import bounds, likely_unit
 
 
 def last_filings(

@@ -10,15 +10,15 @@ from pydantic import ValidationError
 
 from guarantee.core.errors import InputError, suggestion
 from guarantee.core.fields import Field, Kind
-from guarantee.core.ratings import GRADES
 from guarantee.core.sheet import Sheet
 from guarantee.core.shipped import shipped
 from guarantee.core.toml_files import read_toml, validated
 from guarantee.levy.design import Design
 from guarantee.liabilities.termination import DEFAULT_SET, SET_OF_CURRENCY
 from guarantee.packs.parameters import Value
+from guarantee.plans.grades import GRADES
 from guarantee.risk.sections import MONEY_KEYS, PLAIN_KEYS, Assumptions
-from guarantee.tables.values import parse_mapping, parse_value, percent_hint
+from guarantee.tables.cells.values import parse_mapping, parse_value, percent_hint
 
 _SECTIONS: dict[str, Any] = {
     name: info.annotation for name, info in Assumptions.model_fields.items() if name != "basis"

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from guarantee.core.fields import Field
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.table import Table
 from guarantee.levy import bases
 from guarantee.levy.assessment import Assessment
@@ -33,13 +32,14 @@ from guarantee.liabilities.choice import (
 from guarantee.liabilities.paths import RatePaths
 from guarantee.liabilities.restating import floats, restate
 from guarantee.liabilities.streams import Floats
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.plans.reading import read_plans
 from guarantee.risk.assumptions import under_assumptions
 from guarantee.risk.holdings import MIX_FIELDS, SUPPORT_FIELDS, equity_shares, guarantors
 from guarantee.risk.market import claim_load, opening_market
 from guarantee.risk.probabilities import RISK_FIELDS, as_the_rule_rates, with_probabilities
 from guarantee.risk.sections import Assumptions
 from guarantee.risk.sponsors import MARKET_FIELDS
-from guarantee.tables.plans import read_plans
 from guarantee.tables.source import Source
 
 __all__ = ["Bases", "Exposure", "Filings", "Floats", "floats", "read_exposure", "read_filed"]

@@ -9,9 +9,9 @@ from itertools import accumulate
 import numpy as np
 
 from guarantee.core.errors import FieldError, InputError, Problem, counted
-from guarantee.core.ratings import in_default, is_unrated, letter_grade, long_term
 from guarantee.core.table import Table
 from guarantee.levy.design import Design
+from guarantee.plans.grades import in_default, is_unrated, letter_grade, long_term
 from guarantee.risk.sections import Assumptions, Credit
 from guarantee.risk.sponsors import MARKET_FIELDS, NO_EQUITY, market_probabilities
 

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
 from guarantee.core.notebook import Shown
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.table import Table
-from guarantee.tables.values import parse_given
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.tables.cells.values import parse_given
 
 MARKET_FIELDS = ("sponsor_equity", "sponsor_equity_volatility", "sponsor_debt")
 NO_EQUITY = "must be above 0, and above a trillionth of the debt, to imply a value for the assets"

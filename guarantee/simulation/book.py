@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from guarantee.core.errors import counted
-from guarantee.core.groups import NOT_STATED
+from guarantee.plans.groups import NOT_STATED
 from guarantee.risk.exposure import Exposure, Floats, floats
 from guarantee.risk.sections import Credit
 from guarantee.simulation.draws import Keys, name_keys

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from guarantee.core.errors import InputError
-from guarantee.core.ratings import GRADES
 from guarantee.levy.assessment import Assessment, assess
+from guarantee.plans.grades import GRADES
 from guarantee.risk.exposure import Floats
 from guarantee.risk.sections import Credit
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from guarantee.core.errors import InputError
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.bases import basis_of
 from guarantee.levy.design import Design
+from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.risk.exposure import Exposure, Floats
 from guarantee.simulation.book import book_of, yearly_odds
 from guarantee.simulation.economy import Imposed
@@ -20,8 +20,8 @@ from guarantee.simulation.model import Model, Outcome, Paths
 from guarantee.simulation.premium_program import premium_program
 from guarantee.simulation.runner import Machines, Progress, check_memory, run
 from guarantee.simulation.stresses import stressed
+from guarantee.tables.cells.values import parse_whole
 from guarantee.tables.source import Source
-from guarantee.tables.values import parse_whole
 
 SIMULATION_FIELDS = tuple(PLAN_FIELDS[name] for name in ("sponsor_id", "sector", "participants"))
 MOST_YEARS = 100

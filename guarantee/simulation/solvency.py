@@ -33,8 +33,8 @@ from guarantee.simulation.model import Model, Outcome
 from guarantee.simulation.runner import Progress, run
 from guarantee.simulation.sensitivity import sensitivity_of, sensitivity_sheet
 from guarantee.simulation.stresses import LARGEST, MARKETS, SECTOR, stressed
+from guarantee.tables.cells.values import parse_mapping, parse_option
 from guarantee.tables.source import Source
-from guarantee.tables.values import parse_mapping, parse_option
 from guarantee.tables.write import write_sheets
 
 if TYPE_CHECKING:

@@ -9,9 +9,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from guarantee.core.drafts import NEW, READY, draft_folder
 from guarantee.core.errors import InputError
-from guarantee.core.files import write_failure
+from guarantee.core.files import NEW, READY, draft_folder, write_failure
 
 _RESERVED_ON_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 _LONGEST = 50  # characters, of up to four bytes; a name may have 255 bytes

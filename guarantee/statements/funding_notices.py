@@ -10,10 +10,11 @@ from typing import Any
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError
 from guarantee.core.money import EXACT, currency_code
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.sheet import Sheet
 from guarantee.formula import excess, funded
 from guarantee.levy.notes import table_notes
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.plans.reading import read_plans
 from guarantee.reporting.letterhead import Letterhead, load_letterhead
 from guarantee.statements.batch import (
     INDEX,
@@ -28,9 +29,8 @@ from guarantee.statements.content import Content, Statement, one_line, row
 from guarantee.statements.folder import file_names, filling
 from guarantee.statements.heading import addressee_of, fund_of, paper_of, words_of
 from guarantee.statements.printers import printer_for
-from guarantee.tables.plans import read_plans
+from guarantee.tables.cells.values import parse_day
 from guarantee.tables.source import Source
-from guarantee.tables.values import parse_day
 from guarantee.tables.write import csv_bytes
 
 _REQUIRED = ("assets", "liabilities")

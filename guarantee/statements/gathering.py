@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Union
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.table import Table
 from guarantee.core.years import parse_year
 from guarantee.levy.assessment import Assessment, assess
@@ -20,12 +19,13 @@ from guarantee.levy.design_file import choice_of
 from guarantee.levy.explanation import only_plan
 from guarantee.levy.several_designs import assess_jointly, bills_in_won, joint_fields
 from guarantee.packs.catalogue import RulesDir, find_pack
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.plans.reading import read_plans
 from guarantee.statements.batch import INDEX, Progress, Statements, render
 from guarantee.statements.catalogues import Catalogues
 from guarantee.statements.composer import one_currency
-from guarantee.tables.plans import read_plans
+from guarantee.tables.cells.values import parse_day
 from guarantee.tables.source import Source, as_source
-from guarantee.tables.values import parse_day
 
 if TYPE_CHECKING:
     from typing_extensions import TypeIs

@@ -32,8 +32,8 @@ from guarantee.statements.content import Statement
 from guarantee.statements.folder import file_names, filling
 from guarantee.statements.letter_content import LetterWriter
 from guarantee.statements.printers import Printer, printer_for
+from guarantee.tables.cells.values import parse_day
 from guarantee.tables.source import Source
-from guarantee.tables.values import parse_day
 from guarantee.tables.write import csv_bytes
 
 KINDS = ("reminder", "demand", "filing")

@@ -12,8 +12,8 @@ from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
 from guarantee.core.files import write_failure
 from guarantee.core.language import has_words
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.packs.pack import RulePack
+from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.statements.catalogues import language_of, read_catalogue
 from guarantee.statements.levy_section import STAND_IN
 

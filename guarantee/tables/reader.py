@@ -1,24 +1,32 @@
 """Read any table that a command needs, by the fields that it asks for."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from guarantee.core.fields import Field
 from guarantee.core.table import Table
+from guarantee.tables.draft import Draft
 from guarantee.tables.grid import cell_text
-from guarantee.tables.layout import find_layouts
-from guarantee.tables.partial_table import Draft
+from guarantee.tables.layout.finding import find_layouts
 from guarantee.tables.source import Source, as_source
 
 
-def read_table(source: Source, fields: Sequence[Field], *, key: str | None = None) -> Table:
+def read_table(
+    source: Source,
+    fields: Sequence[Field],
+    *,
+    key: str | None = None,
+    others: Collection[Field] = (),
+) -> Table:
     """Read these fields. `key` names the one that every row must have and no two may share.
 
     A fault of the whole file raises InputError. Bad rows go to `Table.rejected`: add the
     calculation's own problems, then call `checked()`.
     """
     fields = [replace(each, required=True) if each.name == key else each for each in fields]
-    return Draft(as_source(source), fields, identity=[key] if key else []).finish(key)
+    return Draft(as_source(source), fields, identity=[key] if key else [], others=others).finish(
+        key
+    )
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from guarantee.core.money import EXACT, plain
 from guarantee.levy.design import Design, load_design_of
 from guarantee.packs.parameters import NONE, Parameter
 from guarantee.risk.assumptions import under_assumptions
+from guarantee.tables.cells.values import parse_option
 from guarantee.tables.source import TableSource
-from guarantee.tables.values import parse_option
 from guarantee.web.workbench import Contents, Workbench
 
 PREFIX = "set."

@@ -3,7 +3,7 @@ from decimal import Decimal, localcontext
 import numpy as np
 import pytest
 
-from guarantee.core.groups import FUNDING_BANDS, SIZE_BANDS, funding_band, size_band
+from guarantee.plans.groups import FUNDING_BANDS, SIZE_BANDS, funding_band, size_band
 
 
 @pytest.mark.parametrize("number", [Decimal, float, np.float64])

@@ -7,7 +7,7 @@ import pytest
 
 import guarantee
 from guarantee import InputError
-from guarantee.core.ratings import notch
+from guarantee.plans.grades import notch
 from tests.support import SAMPLES, plans_of, real_filings, run
 
 WHOLE = {"claim.guaranteed_share": 1, "claim.termination_load": 1, "claim.recovery": 0.1}

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from guarantee.core.plan_fields import PLAN_FIELDS
-from guarantee.tables.plans import read_plans
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.plans.reading import read_plans
 from guarantee.tables.source import TableSource
 
 

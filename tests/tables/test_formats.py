@@ -11,7 +11,7 @@ import pytest
 import xlwt
 
 from guarantee.core.errors import InputError
-from guarantee.tables import limits
+from guarantee.tables.formats import limits
 from guarantee.tables.reader import read_headings
 
 ROWS = [["id", "assets", "liabilities"], ["001", 1047576.10, 1048576.10], ["B", 0, 12]]

@@ -2,8 +2,8 @@ import pytest
 
 import guarantee
 from guarantee.core.errors import InputError
-from guarantee.core.ratings import letter_grade, notch
-from guarantee.tables.values import parse_option
+from guarantee.plans.grades import letter_grade, notch
+from guarantee.tables.cells.values import parse_option
 
 AMOUNTS = {
     "80억": 8_000_000_000,

@@ -6,11 +6,11 @@ import pytest
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
-from guarantee.core.plan_fields import PLAN_FIELDS
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.tables.cells.units import squeezed
 from guarantee.tables.grid import Grid
 from guarantee.tables.reader import read_headings, read_table
 from guarantee.tables.source import TableSource
-from guarantee.tables.units import squeezed
 
 
 def test_titles_blank_rows_repeated_headings_and_notes(plans):

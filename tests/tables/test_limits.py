@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from guarantee.core.errors import InputError
-from guarantee.tables import limits
+from guarantee.tables.formats import limits
 
 
 def repeated(text, times):

@@ -11,9 +11,9 @@ from guarantee import InputError, TableSource, compute_levies
 from guarantee.actuarial.valuation.age_tables import read_tables
 from guarantee.actuarial.valuation.roster import read_roster
 from guarantee.cli.main import app
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.shipped import shipped
-from guarantee.tables.plans import read_plans
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.plans.reading import read_plans
 
 HEADINGS = "plan_id,participants,assets,liabilities"
 FIELDS = [

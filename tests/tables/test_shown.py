@@ -12,8 +12,8 @@ from odf import opendocument, table, text
 
 from guarantee import Registry, compute_levies
 from guarantee.core.fields import Field
-from guarantee.tables.formats import open_grids
-from guarantee.tables.plans import read_plans
+from guarantee.plans.reading import read_plans
+from guarantee.tables.formats.opening import open_grids
 from guarantee.tables.source import TableSource
 
 ROWS = [["id", "assets", "plan_type"], [123, 5, "multiemployer"], ["B", 7], ["C", 9, "single"]]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
-from guarantee.tables.values import Notation, parse_column, parse_value
+from guarantee.tables.cells.values import Notation, parse_column, parse_value
 
 
 def field(kind):

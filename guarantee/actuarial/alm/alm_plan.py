@@ -23,8 +23,8 @@ from guarantee.core.sheet import Sheet, left_out_sheets
 from guarantee.core.shipped import shipped
 from guarantee.levy.notes import table_notes
 from guarantee.risk.assumptions import AssumptionFiles, load_assumptions
+from guarantee.tables.cells.values import parse_day, parse_mapping, parse_option
 from guarantee.tables.source import Source
-from guarantee.tables.values import parse_day, parse_mapping, parse_option
 from guarantee.tables.write import write_sheets
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ from guarantee.core.fields import Field
 from guarantee.core.table import Table
 from guarantee.risk.correlation import correlation_factor
 from guarantee.risk.exposure import Floats, floats
+from guarantee.tables.cells.values import parse_option
 from guarantee.tables.reader import read_table
 from guarantee.tables.source import Source, TableSource, as_source
-from guarantee.tables.values import parse_option
 
 MOST_CLASSES = 30
 _LAYOUT = "Give each asset_class its expected_return, volatility and correlations."

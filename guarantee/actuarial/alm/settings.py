@@ -6,7 +6,7 @@ from typing import Any
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field, Kind
-from guarantee.tables.values import parse_value
+from guarantee.tables.cells.values import parse_value
 
 LEVEL, YEARLY = "level", "yearly"
 _LIMITS: dict[str, tuple[Kind, str, str]] = {

@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 from guarantee.actuarial.valuation.arguments import HIGHEST_RATE, Number
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
-from guarantee.core.plan_fields import PLAN_FIELDS
-from guarantee.tables.values import parse_day, parse_given
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.tables.cells.values import parse_day, parse_given
 
 Day: TypeAlias = str | date
 Payments: TypeAlias = str | Sequence[str | tuple[Number, Day]]

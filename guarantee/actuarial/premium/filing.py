@@ -23,7 +23,7 @@ from guarantee.levy.notes import rule_notes
 from guarantee.liabilities.choice import percent
 from guarantee.packs.code import load_module
 from guarantee.packs.statutes import load_statute
-from guarantee.tables.sense import bounds
+from guarantee.plans.plausibility import bounds
 from guarantee.tables.source import Source
 from guarantee.tables.write import write_sheets
 

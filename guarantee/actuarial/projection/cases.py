@@ -18,8 +18,8 @@ from guarantee.levy.design import load_design
 from guarantee.levy.design_file import RuleOrFile
 from guarantee.levy.notes import result_notes
 from guarantee.packs.catalogue import RulesDir
+from guarantee.tables.cells.values import parse_mapping
 from guarantee.tables.source import Source
-from guarantee.tables.values import parse_mapping
 
 TAKE_UPS = (0.1, 0.2, 0.4)
 INTEREST_STEP = 0.01

@@ -19,8 +19,8 @@ from guarantee.core.sheet import Sheet
 from guarantee.core.shipped import shipped
 from guarantee.core.toml_files import read_toml
 from guarantee.levy.notes import table_notes
+from guarantee.tables.cells.values import parse_value
 from guarantee.tables.source import TableSource
-from guarantee.tables.values import parse_value
 
 STAND_IN = "stand-in"
 

@@ -7,12 +7,12 @@ from decimal import Decimal, localcontext
 from guarantee.comparison.currencies import Exchange, exchange_for
 from guarantee.core.errors import InputError
 from guarantee.core.money import EXACT, NO_CURRENCY, exact_sum
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.table import Table
 from guarantee.levy.assessment import Assessment, assess
 from guarantee.levy.design import Design, load_design_of
 from guarantee.levy.design_file import CURRENCY
-from guarantee.tables.plans import read_plans
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.plans.reading import read_plans
 from guarantee.tables.source import Source
 
 _TOTALS = ("participants", "assets", "liabilities")

@@ -14,11 +14,10 @@ from guarantee.actuarial.valuation.table_meanings import salary_index, yearly_mo
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
 from guarantee.core.table import Table
-from guarantee.tables.given_units import MEANINGS, unit_pairs, unit_text
+from guarantee.tables.cells.units import squeezed
 from guarantee.tables.grid import listed
 from guarantee.tables.reader import read_headings, read_table
-from guarantee.tables.source import Source, TableSource, as_source
-from guarantee.tables.units import squeezed
+from guarantee.tables.source import MEANINGS, Source, TableSource, as_source, unit_pairs, unit_text
 
 _AGE = Field("age", "text", "Age", synonyms=("x", "연령", "연령별", "나이"), required=True)
 _ITEM = Field("item", "text", "Item", synonyms=("title", "항목"))

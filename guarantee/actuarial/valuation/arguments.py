@@ -9,7 +9,7 @@ from typing import TypeAlias
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
 from guarantee.liabilities.published import Segments, segment_starts
-from guarantee.tables.values import parse_day, parse_given
+from guarantee.tables.cells.values import parse_day, parse_given
 
 Number: TypeAlias = str | float | Decimal
 LOWEST_RATE, HIGHEST_RATE = Decimal("-0.2"), Decimal("0.5")

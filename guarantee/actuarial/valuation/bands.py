@@ -6,8 +6,8 @@ from guarantee.actuarial.valuation.basis import AGES
 from guarantee.actuarial.valuation.table_meanings import Bands
 from guarantee.core.errors import InputError
 from guarantee.core.table import Table
+from guarantee.tables.cells.units import folded
 from guarantee.tables.grid import listed
-from guarantee.tables.units import folded
 
 _YEARS = r"(\d{1,3})(?:\.0+)?"
 _FROM = re.compile(rf"{_YEARS}(\+|이상|andover)?")

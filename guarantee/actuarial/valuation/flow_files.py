@@ -12,10 +12,10 @@ from guarantee.actuarial.valuation.roster import years_between
 from guarantee.core.errors import InputError, suggestion
 from guarantee.core.fields import Field
 from guarantee.core.table import Table
+from guarantee.plans.plausibility import bounds
+from guarantee.tables.cells.units import squeezed
 from guarantee.tables.reader import read_headings, read_table
-from guarantee.tables.sense import bounds
 from guarantee.tables.source import Source, TableSource, as_source
-from guarantee.tables.units import squeezed
 
 TIMINGS = {"start": 1.0, "middle": 0.5, "end": 0.0}  # years before the year's end
 _LONGEST = 200

@@ -13,11 +13,11 @@ from guarantee.core.money import EXACT, minor_unit
 from guarantee.core.sheet import Sheet
 from guarantee.levy.notes import table_notes
 from guarantee.packs.catalogue import known_fields
+from guarantee.plans.korea import BASES
+from guarantee.plans.reading import read_plans
+from guarantee.tables.cells.values import parse_option
 from guarantee.tables.grid import listed
-from guarantee.tables.legal_liability import BASES
-from guarantee.tables.plans import read_plans
 from guarantee.tables.source import Source, as_source
-from guarantee.tables.values import parse_option
 
 PLAN_BASES = ("ongoing", "termination", "greater")
 _AMOUNT = re.compile(r"[-+$£€₩]?[\d,. ]+(?:e\+?\d+)? ?(?:k|m|bn|tn|원)?", re.IGNORECASE)

@@ -7,11 +7,12 @@ from datetime import date
 from guarantee.core.errors import InputError, counted
 from guarantee.core.fields import Field, simple_field
 from guarantee.core.table import Table
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.plans.plausibility import middle, money_bounds, pay_doubts
+from guarantee.tables.cells.units import squeezed
+from guarantee.tables.draft import Draft
 from guarantee.tables.grid import listed
-from guarantee.tables.partial_table import Draft
-from guarantee.tables.sense import middle, money_bounds, pay_doubts
 from guarantee.tables.source import Source, as_source
-from guarantee.tables.units import squeezed
 
 OR_ELSE = {"age": "birth_date", "service": "hire_date", "annual_salary": "monthly_wage"}
 DEDUCTIONS = {"deducted_years": 1, "deducted_months": 12, "deducted_days": 365}  # in a year
@@ -117,6 +118,7 @@ def read_members(
         identity=["member_id"],
         derivable={name: [other] for name, other in OR_ELSE.items()},
         stand_ins={"annual_salary": ["daily_wage"]},
+        others=PLAN_FIELDS.values(),
     )
     # Either of a pair of columns will do, so a blank in one is judged later.
     needed = {"member_id", "sex", *["plan_id"] * ("plan_id" in draft.places)}

@@ -35,8 +35,8 @@ from guarantee.core.fields import Kind
 from guarantee.core.money import NO_CURRENCY, currency_code, exact_sum
 from guarantee.core.sheet import Sheet
 from guarantee.levy.notes import table_notes
+from guarantee.tables.cells.values import parse_whole
 from guarantee.tables.source import Source
-from guarantee.tables.values import parse_whole
 from guarantee.tables.write import write_sheets
 
 _SHARES: dict[str, Kind] = {"liability_to_pay": "rate", "normal_cost_to_pay": "rate"}

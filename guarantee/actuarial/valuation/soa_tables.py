@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from guarantee.core.errors import InputError
+from guarantee.tables.cells.units import squeezed
 from guarantee.tables.grid import Grid, shortened
 from guarantee.tables.source import TableSource
-from guarantee.tables.units import squeezed
 
 _LARGEST = 20 * 2**20  # bytes; these files are far smaller
 

@@ -4,7 +4,7 @@ from math import exp, log
 from statistics import fmean
 
 from guarantee.core.errors import InputError
-from guarantee.tables.sense import bounds
+from guarantee.plans.plausibility import bounds
 
 Bands = list[tuple[int, int, float]]  # each row's first age, last age and value, in order of age
 _WIDE = (5, 10)  # years in a band of an abridged life table

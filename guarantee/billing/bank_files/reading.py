@@ -11,7 +11,7 @@ from guarantee.billing.bank_files.references import referenced
 from guarantee.billing.bank_files.statement import Statement
 from guarantee.core.errors import InputError, counted
 from guarantee.core.money import EXACT, currency_code, minor_unit
-from guarantee.tables.encoding import decode
+from guarantee.tables.formats.delimited import decode
 from guarantee.tables.grid import Grid
 from guarantee.tables.source import TableSource
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from guarantee.comparison.search.ranges import exactly
 from guarantee.core.errors import InputError
-from guarantee.core.ratings import letter_grade
 from guarantee.core.table import Table
 from guarantee.levy.assessment import Assessment, assess
 from guarantee.levy.design import Design
 from guarantee.packs.code import copy_pack
 from guarantee.packs.parameters import Value
 from guarantee.packs.traced_rates import CHANGED
+from guarantee.plans.grades import letter_grade
 from guarantee.risk.exposure import Floats
 from guarantee.simulation.premium_program import PremiumProgram, constants_digest, mentions
 

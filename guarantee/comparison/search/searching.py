@@ -45,8 +45,8 @@ from guarantee.risk.assumptions import AssumptionFiles, load_assumptions, set_no
 from guarantee.risk.exposure import read_filed
 from guarantee.simulation.futures import settings_of
 from guarantee.simulation.runner import Progress
+from guarantee.tables.cells.values import parse_mapping, parse_option
 from guarantee.tables.source import Source
-from guarantee.tables.values import parse_mapping, parse_option
 
 
 def search_design(

@@ -6,12 +6,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
-from guarantee.core.groups import NOT_STATED, funding_band, size_band
 from guarantee.core.money import EXACT, ZERO, exact_sum
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.billed import DESCRIPTIVE_FIELDS, Billed
 from guarantee.levy.design import Design
 from guarantee.levy.notes import rule_notes, table_notes
+from guarantee.plans.groups import NOT_STATED, funding_band, size_band
 
 
 class Payer(NamedTuple):

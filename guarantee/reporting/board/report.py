@@ -7,10 +7,10 @@ from typing import Any
 
 from guarantee.core.display import Display
 from guarantee.core.errors import counted
-from guarantee.core.groups import NOT_STATED
 from guarantee.core.money import EXACT, exact_sum
 from guarantee.core.sheet import Sheet
 from guarantee.levy.billed import Billed
+from guarantee.plans.groups import NOT_STATED
 from guarantee.reporting.board import tables
 from guarantee.reporting.board.collections import (
     Collections,

@@ -7,7 +7,7 @@ from guarantee.billing.bills import require_runs
 from guarantee.billing.registry import Registry, database_of, optional_year, rules_dir_of
 from guarantee.billing.run_reader import RunReader
 from guarantee.reporting.letterhead import load_letterhead
-from guarantee.tables.values import parse_day
+from guarantee.tables.cells.values import parse_day
 
 
 def write_summary(

@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import Any
 
 from guarantee.core.fields import Kind
-from guarantee.core.groups import FUNDING_BANDS, NO_LIABILITIES, NOT_STATED, SIZE_BANDS
 from guarantee.core.money import EXACT, ZERO, exact_sum
 from guarantee.core.sheet import Label, Sheet
+from guarantee.plans.groups import FUNDING_BANDS, NO_LIABILITIES, NOT_STATED, SIZE_BANDS
 from guarantee.reporting.board.position import Entry, Payer, Year, ratio, total_of
 
 Groups = dict[str, list[Payer]]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from guarantee.core.display import Display, short_percent
-from guarantee.core.ratings import GRADES, letter_grade
+from guarantee.plans.grades import GRADES, letter_grade
 from guarantee.risk.assumptions import MEANINGS, shown_value
 from guarantee.risk.sections import MONEY_KEYS, PLAIN_KEYS
 

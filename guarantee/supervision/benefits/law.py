@@ -9,7 +9,6 @@ from typing import Any, Literal
 from guarantee.core.errors import FieldError, InputError, suggestion
 from guarantee.core.fields import Field, simple_field
 from guarantee.core.money import EXACT
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.shipped import shipped
 from guarantee.core.toml_files import Strict, read_toml, validated
 from guarantee.core.years import parse_year
@@ -22,7 +21,8 @@ from guarantee.packs.pack import input_field
 from guarantee.packs.parameters import year_start
 from guarantee.packs.statutes import Statute, load_statute
 from guarantee.packs.traced_rates import CHANGED, TracedRates, values_read
-from guarantee.tables.values import parse_day, parse_value
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.tables.cells.values import parse_day, parse_value
 
 # A bare "benefit" or "pension" is no synonym: it would not say whether of a month or a year.
 BENEFITS = (

@@ -13,7 +13,7 @@ from guarantee.levy.notes import ParameterLine
 from guarantee.levy.working import Line
 from guarantee.supervision.benefits.law import Law, load_law
 from guarantee.supervision.benefits.wording import worded_lines
-from guarantee.tables.values import parse_value
+from guarantee.tables.cells.values import parse_value
 
 
 @dataclass(frozen=True)

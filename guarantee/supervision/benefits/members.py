@@ -13,6 +13,7 @@ from guarantee.core.sheet import Sheet, left_out_sheets
 from guarantee.core.table import Table
 from guarantee.levy.explanation import only_row
 from guarantee.levy.notes import parameter_sheet, table_notes
+from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.supervision.benefits.law import (
     BENEFITS,
     LIABILITY,
@@ -139,7 +140,10 @@ def compute_benefits(
 
 def read_members(source: Source, law: Law) -> Table:
     table = read_table(
-        source, [MEMBER_ID, PLAN_ID, LIABILITY, *law.fields.values()], key="member_id"
+        source,
+        [MEMBER_ID, PLAN_ID, LIABILITY, *law.fields.values()],
+        key="member_id",
+        others=PLAN_FIELDS.values(),
     )
     names = [each.name for each in BENEFITS]
     if not (held := [name for name in names if name in table.headings or name in table.defaulted]):

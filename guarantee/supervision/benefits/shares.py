@@ -6,12 +6,12 @@ from typing import Any
 
 from guarantee.core.errors import InputError, counted
 from guarantee.core.money import EXACT, exact_sum
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.sheet import Sheet
 from guarantee.levy.notes import table_notes
-from guarantee.tables.columns import look_at
+from guarantee.plans.any_columns import look_at
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.plans.reading import read_plans
 from guarantee.tables.grid import listed
-from guarantee.tables.plans import read_plans
 from guarantee.tables.source import Source
 
 SHARE = "guaranteed_share"

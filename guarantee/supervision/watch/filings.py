@@ -7,16 +7,16 @@ from decimal import Decimal
 from types import SimpleNamespace
 from typing import Any
 
-from guarantee.core.groups import NOT_STATED
 from guarantee.core.money import ZERO
-from guarantee.core.plan_fields import PLAN_FIELDS
 from guarantee.core.table import Table
 from guarantee.formula import excess
 from guarantee.liabilities.choice import RESTATING_FIELDS
 from guarantee.liabilities.columns import TERMINATION
 from guarantee.packs.catalogue import known_fields
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.plans.groups import NOT_STATED
+from guarantee.plans.reading import read_plans
 from guarantee.risk.sections import Claim
-from guarantee.tables.plans import read_plans
 from guarantee.tables.source import Source
 
 _COMPARED = ("assets", "liabilities", "rating", "insolvency_probability")

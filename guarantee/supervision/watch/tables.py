@@ -6,11 +6,11 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from guarantee.core.fields import Kind
-from guarantee.core.groups import NOT_STATED
 from guarantee.core.money import ZERO, minor_unit
 from guarantee.core.sheet import Sheet
 from guarantee.formula import round_to
 from guarantee.formula.flags import Flag
+from guarantee.plans.groups import NOT_STATED
 from guarantee.supervision.watch.filings import exposure_by
 from guarantee.supervision.watch.laws import GENERAL, Laws
 

@@ -11,7 +11,7 @@ from guarantee.core.errors import InputError
 from guarantee.core.money import exact_sum
 from guarantee.reporting.kit.page import Figure, Report, Section, Totalled
 from guarantee.reporting.ledger_prints import balances_workbook, open_accounts, plan_names
-from guarantee.tables.values import parse_day
+from guarantee.tables.cells.values import parse_day
 from guarantee.tables.write import write_sheets
 from guarantee.web.rendering import page, report_body, written
 from guarantee.web.workbench import Bench

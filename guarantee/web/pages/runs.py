@@ -13,7 +13,7 @@ from guarantee.comparison.result import Compared
 from guarantee.core.errors import InputError
 from guarantee.reporting.writers import write_report
 from guarantee.simulation.futures import Settings
-from guarantee.tables.values import parse_option
+from guarantee.tables.cells.values import parse_option
 from guarantee.web.jobs import Kind, Progress
 from guarantee.web.pages.designs import NO_PROBABILITY, designs_page
 from guarantee.web.rendering import written

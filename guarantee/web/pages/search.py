@@ -17,7 +17,7 @@ from guarantee.core.fields import Kind
 from guarantee.levy.design import Design
 from guarantee.levy.design_file import write_design
 from guarantee.reporting.search import search_report
-from guarantee.tables.values import parse_option
+from guarantee.tables.cells.values import parse_option
 from guarantee.web.design_form import SEARCH_ROWS
 from guarantee.web.forms import Posted
 from guarantee.web.jobs import Progress

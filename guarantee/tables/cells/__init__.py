@@ -1,0 +1,1 @@
+"""Cells and headings as values: numbers, dates, units and currencies."""

@@ -1,0 +1,75 @@
+"""Open a source as grids of raw cells. A file's content decides its format, not its ending."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from guarantee.core.errors import InputError
+from guarantee.tables.formats import limits
+from guarantee.tables.formats.delimited import read_delimited
+from guarantee.tables.formats.frames import read_frame, read_parquet
+from guarantee.tables.grid import Grid
+from guarantee.tables.source import TableSource
+
+_WORKBOOK, _PARQUET, _TEXT = "a workbook", "a Parquet file", "a text file"
+_SIGNATURES = {b"PK\x03\x04": _WORKBOOK, b"\xd0\xcf\x11\xe0": _WORKBOOK, b"PAR1": _PARQUET}
+_ENDINGS = {
+    **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), _WORKBOOK),
+    **dict.fromkeys((".csv", ".tsv", ".txt"), _TEXT),
+    ".parquet": _PARQUET,
+}
+_FOREIGN = {
+    b"%PDF": "a PDF document",
+    b"\x1f\x8b": "a gzip archive",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"SQLite format": "a database",
+}
+
+
+def open_grids(source: TableSource) -> list[Grid]:
+    """One grid, or one for each sheet that might hold the table."""
+    if isinstance(source.data, Grid):
+        return [source.data]
+    if not isinstance(source.data, str | os.PathLike):
+        return [read_frame(source.data)]
+    path = Path(source.data).expanduser()
+    name, data = str(path), _read_bytes(path)
+    for signature, what in _FOREIGN.items():
+        if data.startswith(signature):
+            raise InputError(f"{name}: this is {what}, not a CSV, Excel, ODS or Parquet file.")
+    kind = _SIGNATURES.get(data[:4], _TEXT)
+    if kind == _WORKBOOK:
+        from guarantee.tables.formats.workbook import read_workbook
+
+        grids = read_workbook(name, data, source.sheet)
+    elif source.sheet is not None:
+        raise InputError(f"{name}: this is {kind}, which has no sheets. Leave out --sheet.")
+    elif kind == _PARQUET:
+        grids = [read_parquet(path)]
+    else:
+        grids = [read_delimited(name, data, source.encoding)]
+    if _ENDINGS.get(path.suffix.lower(), kind) == kind:
+        return grids
+    warning = f"{name}: despite its ending this is {kind}, and was read as one."
+    return [replace(grid, warnings=(warning, *grid.warnings)) for grid in grids]
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder. Name a file.")
+        size, pieces = path.stat().st_size, []
+        limits.check_limit(str(path), size, limits.MAX_FILE_BYTES, "bytes")
+        with path.open("rb") as file:
+            # A file comes in one piece, but a pipe does not know its size.
+            while piece := file.read(max(size, 1 << 22)):
+                pieces.append(piece)
+                limits.check_limit(str(path), sum(map(len, pieces)), limits.MAX_FILE_BYTES, "bytes")
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    if not pieces:
+        raise InputError(f"{path}: the file is empty.")
+    return b"".join(pieces)
