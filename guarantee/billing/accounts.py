@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from guarantee.billing.bills import Instalment, decode_dues
 from guarantee.billing.journal import CASH, CHARGES, FORGIVEN, LEVY, Entry, holdings
+from guarantee.billing.stored_runs import Instalment, decode_dues
 
 Debt = tuple[str, str, int]  # the filing's key, the rule and the year
 

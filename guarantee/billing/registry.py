@@ -6,18 +6,17 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
-from guarantee.billing import bookkeeping, corrections, ledger_reports, listings, voiding
-from guarantee.billing.balances import Balances, aged, balances
-from guarantee.billing.bills import find_runs, require_runs
-from guarantee.billing.bookkeeping import Books, Posting, keep_books
-from guarantee.billing.interest import read_interest
-from guarantee.billing.issuing import IssueOptions, IssueReport, issue
-from guarantee.billing.late_law import LateLaw
-from guarantee.billing.ledger_check import Audit, audit
-from guarantee.billing.noticing import Notice, record_notices
-from guarantee.billing.payment_table import read_payments
-from guarantee.billing.payments import PaymentReport, record_payments
-from guarantee.billing.verification import Verification
+from guarantee.billing.books import bookkeeping, corrections, listings, voiding
+from guarantee.billing.books.arrears_notices import Notice, record_notices
+from guarantee.billing.books.balances import Balances, aged, balances
+from guarantee.billing.books.bookkeeping import Books, Posting, keep_books
+from guarantee.billing.charges.interest import read_interest
+from guarantee.billing.charges.late_law import LateLaw
+from guarantee.billing.payments.recording import PaymentReport, record_payments
+from guarantee.billing.payments.table import read_payments
+from guarantee.billing.runs.issuing import IssueOptions, IssueReport, issue
+from guarantee.billing.runs.verification import Audit, Verification, audit
+from guarantee.billing.stored_runs import find_runs, require_runs
 from guarantee.core.errors import InputError, RowsError
 from guarantee.core.sheet import Sheet
 from guarantee.core.years import parse_year
@@ -365,13 +364,13 @@ class Registry:
         """Every entry, with a running balance."""
         day = parse_day(as_of or date.max, "--as-of")
         with self._database.reading() as connection:
-            return ledger_reports.account_sheet(connection, plan_id, day).to_frame()
+            return listings.account_sheet(connection, plan_id, day).to_frame()
 
     def journal(self, since: Day | None = None, through: Day | None = None) -> "pd.DataFrame":
         """Debits and credits for the general ledger."""
         days = parse_day(since or date.min, "--from"), parse_day(through or date.max, "--through")
         with self._database.reading() as connection:
-            return ledger_reports.journal_sheet(connection, *days).to_frame()
+            return listings.journal_sheet(connection, *days).to_frame()
 
 
 def _money(amount: Amount, option: str = "--amount", signed: bool = False) -> Decimal:

@@ -3,30 +3,56 @@
 import gc
 import os
 import sys
+from collections.abc import Callable, Iterator, Mapping
 from importlib import import_module
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from guarantee.cli.command import Group, add_commands, add_group
 from guarantee.cli.streams import checked_output, restart_in_utf8
 
-# By the panel of --help. Each command is named with its module, which is imported only if needed.
+# Each panel of --help has its commands by their module, which is imported only if it is needed.
 _COMMANDS = {
-    "Start here": "demo.demo demo.sample serve.serve",
-    "Levies": "rules.rules levy.levy levy.explain statements.statements statements.messages",
-    "Risk": "price.price price.sponsor_default simulate.simulate calibrate.assumptions "
-    "backtest.backtest",
-    "Designs": "compare.solve compare.compare search.search",
-    "Supervision": "benefit.benefit watch.watch funding_notices.funding_notices",
-    "Actuarial": "value.value premium.premium ias19.ias19 project.project alm.alm",
+    "Start here": {"start": "demo sample serve"},
+    "Levies": {"levies": "rules levy explain statements messages"},
+    "Risk": {
+        "risk.models": "price sponsor_default simulate backtest",
+        "risk.calibrate": "assumptions",
+    },
+    "Designs": {"designs": "solve compare search"},
+    "Supervision": {"supervision": "benefit watch funding_notices"},
+    "Actuarial": {
+        "actuarial.value": "value",
+        "actuarial.premium": "premium",
+        "actuarial.ias19": "ias19",
+        "actuarial.project": "project",
+        "actuarial.alm": "alm",
+    },
 }
-# A group has its panel, and the COMMANDS of these modules. The first has its name and its ABOUT.
-_GROUPS = (
-    ("Registry", "registry backup"),
-    ("Registry", "billing ledger corrections letters books"),
-    ("Risk", "calibrate"),
-)
+# A group has its panel, what it is for, and its commands.
+_GROUPS = {
+    "registry": (
+        "Registry",
+        "Keep plans and their filings from year to year.",
+        {"registry.filings": "import_ export history withdraw void log outstanding backup"},
+    ),
+    "billing": (
+        "Registry",
+        "Issue the year's bills, record payments, and show who owes what.",
+        {
+            "registry.runs": "issue list_ show verify source summary",
+            "registry.payments": "pay payments notice balance letters",
+            "registry.corrections": "void reverse refund move waive write_off",
+            "registry.books": "charge account aged suspense journal close",
+        },
+    ),
+    "calibrate": (
+        "Risk",
+        "Fit the models' assumptions to your own data.",
+        {"risk.calibrate": "defaults markets plans sponsors"},
+    ),
+}
 
 
 def _show_version(wanted: bool) -> None:
@@ -45,8 +71,11 @@ def guarantee(
     """The premium and solvency system of a pension guarantee fund. Start with: guarantee demo"""
 
 
-def _module(name: str) -> Any:
-    return import_module(f"guarantee.cli.{name}")
+def _functions(commands: Mapping[str, str], only: str = "") -> Iterator[Callable[..., None]]:
+    for module, names in commands.items():
+        for name in names.split():
+            if only in ("", name.replace("_", "-")):
+                yield getattr(import_module(f"guarantee.cli.{module}"), name)
 
 
 def application(only: str = "") -> typer.Typer:
@@ -60,13 +89,10 @@ def application(only: str = "") -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for panel, commands in _COMMANDS.items():
-        for module, function in (each.split(".") for each in commands.split()):
-            if only in ("", function.replace("_", "-")):
-                add_commands(app, panel, getattr(_module(module), function))
-    for panel, modules in _GROUPS:
-        if only in ("", name := modules.split()[0]):
-            functions = (each for module in modules.split() for each in _module(module).COMMANDS)
-            add_group(app, panel, name, _module(name).ABOUT, *functions)
+        add_commands(app, panel, *_functions(commands, only))
+    for name, (panel, about, commands) in _GROUPS.items():
+        if only in ("", name):
+            add_group(app, panel, name, about, *_functions(commands))
     return app if app.registered_commands or app.registered_groups else application()
 
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from guarantee.billing.registry import Registry
     from guarantee.tables.source import TableSource
 
+
 DB_VARIABLE = "GUARANTEE_DB"
 _FILE_HELP = "A CSV, TSV, xlsx, xls, ods or Parquet file."
 
@@ -187,3 +188,30 @@ class Format(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
+
+
+@dataclass(frozen=True)
+class Assuming:
+    assumptions: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--assumptions",
+            metavar="FILE",
+            help="A TOML file, or us, uk, kr, kr-priority, pbgc, pbgc-2023 or still. "
+            "Later ones lie on top.",
+            rich_help_panel="Assumptions",
+        ),
+    ] = None
+    assume: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--assume",
+            metavar="KEY=VALUE",
+            help="Change one. See: guarantee assumptions",
+            rich_help_panel="Assumptions",
+        ),
+    ] = None
+
+    def arguments(self) -> dict[str, Any]:
+        """As the Python functions take them."""
+        return {"assumptions": self.assumptions, "assume": pairs(self.assume, "--assume")}

@@ -8,7 +8,7 @@ from rich.console import JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
-from guarantee.cli.safe_text import printable
+from guarantee.core.display import printable
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.cell_text import ShownColumn, shown_columns
 

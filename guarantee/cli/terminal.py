@@ -2,10 +2,10 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from guarantee.cli.safe_text import printable
+from guarantee.core.display import printable
 from guarantee.core.errors import SKIP_ADVICE, InputError, Problem, RowsError
 from guarantee.core.sheet import Sheet
 from guarantee.tables.column_use import gathering
@@ -84,3 +84,24 @@ def show_sheets(sheets: Iterable[Sheet]) -> None:
         for note in sheet.notes:
             console.print(Text(printable(note)))
         console.print()
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function to call with how many are done and how many there are."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    console = Console(stderr=True)
+    with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,6 +1,7 @@
 """Values as people read them, in a currency's own format."""
 
 import math
+import re
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal, localcontext
@@ -146,3 +147,10 @@ def _significant(value: float) -> str:
         return f"{value:,.0f}"
     places = min(_MOST_PLACES, 2 - math.floor(math.log10(abs(value))))
     return f"{value:.{places}f}".rstrip("0").rstrip(".")
+
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: str) -> str:
+    return _CONTROL.sub("�", text)

@@ -1,20 +1,24 @@
 """Bill, simulate and compare the samples, and write the results into a folder."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 
+from guarantee.billing.registry import Registry
 from guarantee.comparison.side_by_side import compare_designs
 from guarantee.core.files import replacing
 from guarantee.core.notebook import Shown
 from guarantee.core.sheet import Sheet
 from guarantee.core.shipped import shipped
-from guarantee.demo.sample_registry import YEAR, sample_registry
 from guarantee.levy.levies import compute_levies
 from guarantee.reporting.board.summary import write_summary
 from guarantee.reporting.levy_views import levy_overview
 from guarantee.reporting.writers import write_report
 from guarantee.simulation.solvency import simulate_fund
 from guarantee.statements.gathering import write_statements
+from guarantee.synthetic import synthetic_registry
+from guarantee.tables.grid import Grid
+from guarantee.tables.source import Source, TableSource
 
 
 @dataclass(frozen=True)
@@ -71,3 +75,27 @@ def _bill(demo: Demo) -> None:
     write_summary(registry, board, rule="pbgc", year=YEAR, settings=shipped("data") / "fund.toml")
     post = demo._file("statements", "A PDF statement for each plan")
     write_statements(registry, "pbgc", YEAR, post, settings=shipped("data") / "fund.toml")
+
+
+YEAR = 2026
+
+
+def sample_registry(path: Path) -> Registry:
+    registry = Registry(path)
+    filings: dict[int, Source] = {
+        YEAR - 1: _a_year_earlier(),
+        YEAR: shipped("data") / "synthetic-us.csv",
+    }
+    for year, plans in filings.items():
+        registry.import_plans(plans, year)
+        registry.issue("pbgc", year)
+    return registry
+
+
+def _a_year_earlier() -> TableSource:
+    """The same plans with less money, so that statements have a change to explain."""
+    sheet = synthetic_registry("us", 300, 0)
+    assets = [round(Decimal(each) * Decimal("0.97")) for each in sheet.columns["assets"]]
+    columns = {**sheet.columns, "assets": assets}
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    return TableSource(Grid("synthetic-us, a year earlier", rows))

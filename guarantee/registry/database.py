@@ -17,7 +17,7 @@ from sqlalchemy.exc import DBAPIError
 from guarantee.core.batches import batches
 from guarantee.core.errors import InputError
 from guarantee.core.files import replacing
-from guarantee.registry import copying, turns
+from guarantee.registry import copying, write_lock
 from guarantee.registry.address import database_url
 
 FORMATS = ("1", "2")  # the migrations' revisions, oldest first
@@ -97,7 +97,7 @@ class Database:
     def _transaction(self, write: bool, create: bool) -> Iterator[sa.Connection]:
         try:
             with self._engine(create).connect() as connection:
-                turns.begin(connection, self.name, write)
+                write_lock.begin(connection, self.name, write)
                 yield connection
                 if write:
                     self._commit(connection)
@@ -112,7 +112,7 @@ class Database:
 
     def _commit(self, connection: sa.Connection) -> None:
         if self._is_sqlite:
-            turns.when_free(_driver(connection).commit, self.name)  # readers hold up a commit
+            write_lock.when_free(_driver(connection).commit, self.name)  # readers hold up a commit
             connection.commit()
             return
         try:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from guarantee.billing.balances import Balances
-from guarantee.billing.plan_facts import contacts
+from guarantee.billing.books.balances import Balances
+from guarantee.billing.books.plan_facts import contacts
 from guarantee.billing.registry import Registry, database_of
 from guarantee.core.display import Display
 from guarantee.core.money import exact_sum

@@ -3,11 +3,10 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from guarantee.billing.bills import require_runs
-from guarantee.billing.listings import bills_sheet
+from guarantee.billing.books.listings import bills_sheet
 from guarantee.billing.registry import Registry, database_of, optional_year, rules_dir_of
-from guarantee.billing.run_definition import restore
-from guarantee.billing.run_reader import RunReader
+from guarantee.billing.runs.reading import RunReader
+from guarantee.billing.stored_runs import require_runs, restore
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError
 from guarantee.core.money import exact_sum

@@ -63,10 +63,9 @@ def write_statements(
     recorded: list[tuple[str, str]] = []
     designs: list[Design] = []  # arrears may be brought forward from other rules
     if _is_registry(plans):
-        from guarantee.billing.issued import for_statements
-        from guarantee.billing.pack_source import kept_files
         from guarantee.billing.registry import database_of, rules_dir_of
-        from guarantee.billing.standing import billed_designs
+        from guarantee.billing.runs.pack_source import kept_files
+        from guarantee.statements.issued_bills import billed_designs, for_statements
 
         if changes or last_year is not None:
             raise InputError("Issued bills are shown as recorded: no --set or --last-year.")

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from guarantee.billing.chasing import Arrears
-from guarantee.billing.standing import Designs, levy_title
+from guarantee.billing.books.arrears_notices import Arrears
 from guarantee.core.display import Display
 from guarantee.core.language import Language, translatable
 from guarantee.core.money import ZERO, exact_sum
@@ -13,6 +12,7 @@ from guarantee.levy.design import Design
 from guarantee.reporting.letterhead import Letterhead
 from guarantee.statements.content import Content, Row, Statement, one_line, row
 from guarantee.statements.heading import addressee_of, fund_of, levy_named, paper_of, words_of
+from guarantee.statements.issued_bills import Designs, levy_title
 
 REMINDER = (
     translatable(

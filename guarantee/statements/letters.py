@@ -10,17 +10,15 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from guarantee.billing.amounts import in_words
-from guarantee.billing.bookkeeping import Books, Posting
-from guarantee.billing.chasing import arrears_to_chase
-from guarantee.billing.interest import read_interest
-from guarantee.billing.late_law import LateLaw
-from guarantee.billing.noticing import record_notices
-from guarantee.billing.pack_source import kept_files
-from guarantee.billing.plan_facts import contacts, unfiled_plans
-from guarantee.billing.positions import Plans, suspense
+from guarantee.billing.books.arrears_notices import arrears_to_chase, record_notices
+from guarantee.billing.books.bookkeeping import Books, Posting
+from guarantee.billing.books.plan_facts import contacts, unfiled_plans
+from guarantee.billing.charges.interest import read_interest
+from guarantee.billing.charges.late_law import LateLaw
+from guarantee.billing.charges.positions import Plans, suspense
+from guarantee.billing.journal import in_words
 from guarantee.billing.registry import Registry, database_of, in_books, optional_year
-from guarantee.billing.standing import billed_designs
+from guarantee.billing.runs.pack_source import kept_files
 from guarantee.core.errors import InputError, counted
 from guarantee.core.notebook import Shown
 from guarantee.core.sheet import Sheet
@@ -30,6 +28,7 @@ from guarantee.statements.batch import INDEX, Progress, older_files, print_all, 
 from guarantee.statements.catalogues import Catalogues
 from guarantee.statements.content import Statement
 from guarantee.statements.folder import file_names, filling
+from guarantee.statements.issued_bills import billed_designs
 from guarantee.statements.letter_content import LetterWriter
 from guarantee.statements.printers import Printer, printer_for
 from guarantee.tables.cells.values import parse_day

@@ -15,7 +15,7 @@ from starlette.exceptions import HTTPException
 from guarantee.billing.registry import Registry
 from guarantee.core.errors import InputError
 from guarantee.core.shipped import shipped
-from guarantee.demo.sample_registry import sample_registry
+from guarantee.demo.jobs import sample_registry
 from guarantee.packs.catalogue import RulesDir
 from guarantee.reporting.letterhead import load_letterhead
 from guarantee.risk.assumptions import AssumptionFiles, load_assumptions

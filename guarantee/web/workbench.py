@@ -9,8 +9,8 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request
 
-from guarantee.billing.bills import find_runs
 from guarantee.billing.registry import Registry, database_of, rules_dir_of
+from guarantee.billing.stored_runs import find_runs
 from guarantee.core.errors import InputError
 from guarantee.core.years import parse_year
 from guarantee.packs.catalogue import all_packs

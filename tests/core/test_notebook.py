@@ -8,7 +8,7 @@ from typing import get_args
 import pytest
 
 import guarantee
-from guarantee.billing.issuing import IssueReport
+from guarantee.billing.runs.issuing import IssueReport
 from guarantee.core.notebook import Shown
 from tests.support import ROOT, SAMPLES, plans_of
 

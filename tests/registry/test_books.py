@@ -7,10 +7,9 @@ import pytest
 
 import guarantee
 from guarantee import InputError
-from guarantee.billing.late_law import LateLaw
-from guarantee.billing.notices import notices_sent
-from guarantee.billing.noticing import Notice, record_notices
-from guarantee.billing.plan_facts import cash_collected, contacts, debtors, plan_debts
+from guarantee.billing.books.arrears_notices import Notice, record_notices
+from guarantee.billing.books.plan_facts import cash_collected, contacts, debtors, plan_debts
+from guarantee.billing.charges.late_law import LateLaw, notices_sent
 from guarantee.billing.references import creditor_reference, payment_reference
 from guarantee.billing.registry import database_of, in_books
 from tests.support import csv_rows, plans_of, run, tutorial_pack

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 
 import guarantee
 from guarantee import InputError
-from guarantee.registry import turns
+from guarantee.registry import write_lock
 from guarantee.registry.address import database_url
 from guarantee.registry.database import Database
 from tests.support import SAMPLES, plans_of, run
@@ -124,7 +124,7 @@ def test_a_wait_is_announced_and_ctrl_c_changes_nothing(registry, db, held):
 @on_sqlite
 def test_a_reader_waits_too_and_gives_up_in_the_end(registry, db, monkeypatch):
     registry.import_plans(plans_of(A), 2024)
-    monkeypatch.setattr(turns, "_WAIT_SECONDS", 0.1)
+    monkeypatch.setattr(write_lock, "_WAIT_SECONDS", 0.1)
     with closing(sqlite3.connect(db)) as other, pytest.raises(InputError, match="still in use"):
         other.execute("BEGIN EXCLUSIVE")
         registry.runs()

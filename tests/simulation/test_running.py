@@ -8,7 +8,7 @@ import pytest
 
 import guarantee
 from guarantee import InputError
-from guarantee.cli.reports import typed_command
+from guarantee.cli.output import typed_command
 from tests.support import FORM_5500_OPTIONS, SAMPLES, edit, plans_of, run, tutorial_pack
 
 PBGC = ("--rule", "pbgc", "--year", "2024")
@@ -86,7 +86,7 @@ def test_a_formula_with_no_answer_on_a_simulated_state_is_an_error(tmp_path):
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 def test_ctrl_c_stops_cleanly(tmp_path):
     script = (
-        "import contextlib, guarantee.cli.simulate as command, guarantee.cli.main as main\n"
+        "import contextlib, guarantee.cli.risk.models as command, guarantee.cli.main as main\n"
         "command.progress_bar = lambda _: contextlib.nullcontext(lambda *_: print(flush=True))\n"
         "main.run()"
     )

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import guarantee
-from guarantee.cli.progress import progress_bar
+from guarantee.cli.terminal import progress_bar
 from guarantee.statements.batch import render, statement_bytes
 from tests.statements.reading import US, billed
 from tests.support import csv_rows, plans_of, real_filings, run

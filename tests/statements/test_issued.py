@@ -7,10 +7,10 @@ from datetime import date, timedelta
 import pytest
 
 from guarantee import Registry, write_statements
-from guarantee.billing.issued import issued
 from guarantee.core.display import Display
 from guarantee.levy.explanation import UNTRACED
 from guarantee.reporting.run_record import run_record
+from guarantee.statements.issued_bills import issued
 from tests.statements.reading import UK, US, pdf_pages, text_of
 from tests.support import plans_of
 

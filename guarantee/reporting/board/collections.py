@@ -7,10 +7,10 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from guarantee.billing.amounts import from_minor
-from guarantee.billing.late_law import LateLaw
-from guarantee.billing.plan_facts import cash_collected, contacts, plan_debts, unfiled_plans
-from guarantee.billing.positions import suspense
+from guarantee.billing.books.plan_facts import cash_collected, contacts, plan_debts, unfiled_plans
+from guarantee.billing.charges.late_law import LateLaw
+from guarantee.billing.charges.positions import suspense
+from guarantee.billing.journal import from_minor
 from guarantee.core.display import Display
 from guarantee.core.fields import Kind
 from guarantee.core.money import ZERO, exact_sum

@@ -3,9 +3,9 @@
 from datetime import date
 from pathlib import Path
 
-from guarantee.billing.bills import require_runs
 from guarantee.billing.registry import Registry, database_of, optional_year, rules_dir_of
-from guarantee.billing.run_reader import RunReader
+from guarantee.billing.runs.reading import RunReader
+from guarantee.billing.stored_runs import require_runs
 from guarantee.reporting.letterhead import load_letterhead
 from guarantee.tables.cells.values import parse_day
 

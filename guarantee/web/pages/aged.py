@@ -5,7 +5,7 @@ from datetime import date
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse, Response
 
-from guarantee.billing.balances import AGES, Balances
+from guarantee.billing.books.balances import AGES, Balances
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError
 from guarantee.core.money import exact_sum

@@ -7,9 +7,9 @@ from datetime import date
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse, Response
 
-from guarantee.billing.bills import find_runs
-from guarantee.billing.listings import bills_sheet
-from guarantee.billing.run_reader import RunReader
+from guarantee.billing.books.listings import bills_sheet
+from guarantee.billing.runs.reading import RunReader
+from guarantee.billing.stored_runs import find_runs
 from guarantee.core.errors import InputError
 from guarantee.levy.assessment import Assessment, assess, read_filings
 from guarantee.levy.billed import DESCRIPTIVE_FIELDS, Billed

@@ -7,10 +7,13 @@ from typing import Any
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse, Response
 
-from guarantee.billing.bills import find_runs
-from guarantee.billing.issued import issued
-from guarantee.billing.ledger_reports import account_sheet
-from guarantee.billing.listings import bills_sheet, history_sheet, payments_sheet
+from guarantee.billing.books.listings import (
+    account_sheet,
+    bills_sheet,
+    history_sheet,
+    payments_sheet,
+)
+from guarantee.billing.stored_runs import find_runs
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError, RowsError
 from guarantee.core.sheet import Sheet, facts_sheet
@@ -26,6 +29,7 @@ from guarantee.reporting.levy_views import explanation_view
 from guarantee.statements.account import Account, Charge
 from guarantee.statements.batch import statement_bytes
 from guarantee.statements.gathering import gather
+from guarantee.statements.issued_bills import issued
 from guarantee.tables.source import TableSource
 from guarantee.tables.write import write_sheets
 from guarantee.web.pages.plans import directory

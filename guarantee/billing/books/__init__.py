@@ -1,0 +1,1 @@
+"""The ledger as people keep and read it."""

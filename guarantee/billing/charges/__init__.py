@@ -1,0 +1,1 @@
+"""What a late payment costs, and posting it."""

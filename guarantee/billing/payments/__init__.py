@@ -1,0 +1,1 @@
+"""From a file of payments to the ledger."""

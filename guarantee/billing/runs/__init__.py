@@ -1,0 +1,1 @@
+"""Issuing a run, reading it back and verifying it."""

@@ -1,0 +1,1 @@
+"""The actuary's commands."""

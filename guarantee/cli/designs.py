@@ -1,0 +1,257 @@
+"""guarantee solve, compare and search"""
+
+import shlex
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from guarantee.cli.options import (
+    Assuming,
+    Changes,
+    Format,
+    LiabilityBasis,
+    Plans,
+    RuleChoice,
+    RulesDirs,
+    option,
+    pairs,
+)
+from guarantee.cli.output import Output, Reporting, send_tables, table_option
+from guarantee.cli.risk.models import Futures
+from guarantee.cli.terminal import progress_bar, say, show_left_out, show_notes
+from guarantee.core.errors import InputError
+from guarantee.core.sheet import Sheet
+
+if TYPE_CHECKING:
+    from guarantee.comparison.rate_setting import Solution
+
+
+def compare(
+    plans: Plans,
+    design: Annotated[
+        list[str], option("--design", "FILE|RULE:YEAR", "Repeat it. The first is the base.")
+    ],
+    futures: Futures,
+    assuming: Assuming,
+    reporting: Reporting,
+    output: Output,
+    revenue: Annotated[
+        str | None, option("--revenue", "AMOUNT", "Scale every design to raise this.")
+    ] = None,
+    currency: Annotated[
+        str | None,
+        option("--currency", "CODE", "Of the plans. By default the first that has no rate."),
+    ] = None,
+    exchange_rate: Annotated[
+        list[str] | None,
+        option("--exchange-rate", "CODE=RATE", "One unit of this, in the plans' currency."),
+    ] = None,
+    sweep: Annotated[
+        str | None,
+        option("--sweep", "NAME=VALUES", "Vary a parameter: a,b,c or first:last:count."),
+    ] = None,
+    solvency: Annotated[bool, typer.Option(help="Simulate the fund under each design.")] = True,
+    model: Annotated[
+        str, option("--model", "exchange|merton", "The option model that says what is fair.")
+    ] = "exchange",
+    match: Annotated[
+        str | None,
+        option(
+            "--match",
+            "first-year|lifetime",
+            "What is held equal for solvency. With --revenue it is lifetime premiums.",
+        ),
+    ] = None,
+    respond: Annotated[
+        bool, typer.Option("--respond", help="Let sponsors respond to each design.")
+    ] = False,
+    year: Annotated[
+        str | None, option("--year", "YEAR", "Of the filings in --db. By default the latest.")
+    ] = None,
+    rules_dir: RulesDirs = None,
+    table: Annotated[
+        str | None,
+        table_option("designs", "ranking", "sweep", "groups", "plans", "rates", "assumptions"),
+    ] = None,
+    liability_basis: LiabilityBasis = "as-given",
+) -> None:
+    """Compare premium designs: who pays, who subsidises whom, and whether the fund survives."""
+    from guarantee.comparison.result import compared_of, document, sheets
+    from guarantee.comparison.side_by_side import compare_designs
+    from guarantee.reporting.comparison.table import comparison_overview
+
+    if year is not None and not plans.in_registry():
+        raise InputError("--year picks the filings in --db. Write a design's year as RULE:YEAR.")
+    if table == "sweep" and not sweep:
+        raise InputError("--table sweep needs --sweep.")
+    output.check(plans.plans, futures.economy)
+    reporting.check(plans.plans, futures.economy, output.out)
+    with progress_bar("Scenarios") as progress:
+        result = compare_designs(
+            plans.chosen(year),
+            design,
+            revenue=revenue,
+            currency=currency,
+            exchange_rates=pairs(exchange_rate, "--exchange-rate"),
+            sweep=pairs([sweep] if sweep else None, "--sweep"),
+            solvency=solvency,
+            model=model,
+            match=match,
+            respond=respond,
+            rules_dir=rules_dir,
+            progress=progress,
+            liability_basis=liability_basis,
+            **vars(futures),
+            **assuming.arguments(),
+        )
+    found = compared_of(result)
+    show_left_out(result.left_out)
+    reporting.write(result)
+    overview = partial(comparison_overview, found)
+    view = (lambda _: overview()) if table in ("designs", "sweep") else None
+    send_tables(output, table, sheets(found), lambda: document(found), overview, view)
+    ending = output.out.suffix.lower() if output.out else f".{output.format}"
+    if sweep and table is None and ending in (".csv", ".tsv", ".parquet"):
+        say("This format holds one table, the designs. For the sweep, add --table sweep.")
+    show_notes(result.notes)
+
+
+def solve(
+    plans: Plans,
+    choice: RuleChoice,
+    estimate: Annotated[str, option("--estimate", "AMOUNT", "What the levy should raise.")],
+    split: Annotated[
+        list[str] | None, option("--split", "PART=SHARE", "A component's share of it.")
+    ] = None,
+    deficit: Annotated[str, option("--deficit", "AMOUNT", "The fund's, to be recovered.")] = "0",
+    recovery_years: Annotated[str, option("--recovery-years", "N", "Over this many years.")] = "10",
+    last_estimate: Annotated[
+        str | None, option("--last-estimate", "AMOUNT", "Last year's, to limit the rise.")
+    ] = None,
+    rise_limit: Annotated[
+        str | None, option("--rise-limit", "SHARE", "By default the rule's own.")
+    ] = None,
+    ceiling: Annotated[str | None, option("--ceiling", "AMOUNT", "The most to raise.")] = None,
+    format: Annotated[Format | None, typer.Option("--format", help="What to print.")] = None,
+    out: Annotated[Path | None, option("--out", "FILE", "Write the design, as .toml.")] = None,
+    liability_basis: LiabilityBasis = "as-given",
+) -> None:
+    """Set a year's rates so that the bills raise a levy estimate, caps included."""
+    from guarantee.comparison.rate_setting import solve_rates
+
+    solution = solve_rates(
+        plans.chosen(choice.levy_year()),
+        **choice.arguments(),
+        estimate=estimate,
+        split=pairs(split, "--split"),
+        deficit=deficit,
+        recovery_years=recovery_years,
+        last_estimate=last_estimate,
+        rise_limit=rise_limit,
+        ceiling=ceiling,
+        liability_basis=liability_basis,
+    )
+    show_left_out(solution.left_out)
+    if out is not None:
+        solution.save(out)
+    facts = {"estimate": solution.estimate, "parameters": solution.parameters}
+    document = facts | {"totals": solution.levies.totals, "notes": solution.notes}
+    Output(format).send(_solved(solution), lambda: document)
+    if out is None:
+        say("To keep it, add --out design.toml")
+    else:
+        folders = [part for each in choice.rules_dir or () for part in ("--rules-dir", str(each))]
+        say(f"Wrote {out}. Bill from it with {shlex.join(['--design', str(out), *folders])}")
+    show_notes(solution.notes)
+
+
+def _solved(solution: "Solution") -> list[Sheet]:
+    from guarantee.comparison.rate_setting import designs_of
+    from guarantee.core.money import plain
+    from guarantee.reporting.levy_views import levy_overview
+
+    def written(value: Any) -> str:
+        return f"[{', '.join(map(written, value))}]" if isinstance(value, tuple) else plain(value)
+
+    before = designs_of(solution)[0].periods[0].values
+    columns = {
+        "parameter": list(solution.parameters),
+        "was": [written(before[name].value) for name in solution.parameters],
+        "solved": [written(value) for value in solution.parameters.values()],
+    }
+    return [Sheet("Rates", columns), levy_overview(solution.levies)[0]]
+
+
+def search(
+    plans: Plans,
+    design: Annotated[str, option("--design", "FILE|RULE:YEAR", "The design to start from.")],
+    vary: Annotated[
+        list[str], option("--vary", "NAME=LOW:HIGH", "Repeat it. A cap's HIGH may be none.")
+    ],
+    revenue: Annotated[str, option("--revenue", "AMOUNT", "What the first year must raise.")],
+    futures: Futures,
+    assuming: Assuming,
+    reporting: Reporting,
+    max_deficit_probability: Annotated[
+        str | None, option("--max-deficit-probability", "P", "Of a deficit in any year.")
+    ] = None,
+    max_levy_share: Annotated[
+        str | None, option("--max-levy-share", "S", "Of any one plan's liabilities.")
+    ] = None,
+    out: Annotated[Path | None, option("--out", "FILE", "Write the design, as .toml.")] = None,
+    format: Annotated[Format | None, typer.Option("--format", help="What to print.")] = None,
+    changes: Changes = None,
+    year: Annotated[
+        str | None, option("--year", "YEAR", "Of the filings in --db. By default the latest.")
+    ] = None,
+    rules_dir: RulesDirs = None,
+    liability_basis: LiabilityBasis = "as-given",
+) -> None:
+    """Find the fairest design that raises a revenue, within limits on burden and solvency."""
+    from guarantee.comparison.search.result import document
+    from guarantee.comparison.search.searching import search_design
+    from guarantee.reporting.search import search_overview
+
+    if year is not None and not plans.in_registry():
+        raise InputError("--year picks the filings in --db. Write a design's year as RULE:YEAR.")
+    reporting.check(plans.plans, futures.economy, out)
+    _check_outputs(out, reporting.report, [design, *(assuming.assumptions or ())])
+    with progress_bar("Searching") as progress:
+        result = search_design(
+            plans.chosen(year),
+            design,
+            vary=pairs(vary, "--vary"),
+            revenue=revenue,
+            max_deficit_probability=max_deficit_probability,
+            max_levy_share=max_levy_share,
+            changes=pairs(changes, "--set"),
+            rules_dir=rules_dir,
+            progress=progress,
+            liability_basis=liability_basis,
+            **vars(futures),
+            **assuming.arguments(),
+        )
+    show_left_out(result.left_out)
+    reporting.write(result)
+    if out is not None:
+        result.save(out)
+    Output(format).send(search_overview(result), lambda: document(result))
+    if out is None:
+        say("To keep it, add --out design.toml")
+    else:
+        folders = [part for each in rules_dir or () for part in ("--rules-dir", str(each))]
+        say(f"Wrote {out}. Bill from it with {shlex.join(['--design', str(out), *folders])}")
+    show_notes(result.notes)
+
+
+def _check_outputs(out: Path | None, report: Path | None, inputs: list[str]) -> None:
+    """A search may take minutes, so a bad name is refused first."""
+    for path in filter(None, (out, report)):
+        if not path.parent.is_dir():
+            raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+    if out is not None and out.suffix.lower() != ".toml":
+        raise InputError(f"Cannot write {out}: a design's name must end in .toml.")
+    if out is not None and any(out.resolve() == Path(each).resolve() for each in inputs):
+        raise InputError(f"--out would overwrite the input, {out}. Choose another name.")
