@@ -1,5 +1,9 @@
 """Each year's filings and rule, as the back-test reads them."""
 
+from guarantee.risk.inputs import Inputs, load_inputs
+from guarantee.risk.assumptions import Assumed, assuming
+from guarantee.core.notes import without_codes
+from guarantee.liabilities.choice import FilingYear
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -7,7 +11,7 @@ from guarantee.calibration.filed_years import FiledYears
 from guarantee.core.errors import InputError, counted
 from guarantee.levy.design import Design, load_design_of
 from guarantee.liabilities.choice import LiabilityBasis
-from guarantee.risk.exposure import Exposure, Filings, read_filed
+from guarantee.risk.exposure import Exposure
 from guarantee.risk.sections import Assumptions
 from guarantee.simulation.futures import SIMULATION_FIELDS
 from guarantee.tables.source import as_source
@@ -15,20 +19,21 @@ from guarantee.tables.source import as_source
 
 @dataclass(frozen=True)
 class FiledYear:
-    filings: Filings
+    inputs: Inputs  # the plans that give their assets, on the rates with which the year began
     filers: set[str]  # every plan that filed, whether or not its figures can be used
-    assumptions: Assumptions  # on the rates with which the year began
-    seed: int
-    exposure: Exposure  # the plans that give their assets
+
+    @property
+    def exposure(self) -> Exposure:
+        return self.inputs.exposure
 
     @property
     def plans(self) -> list[str]:
         return self.exposure.table.columns["plan_id"]
 
     def of_only(self, plans: set[str]) -> Exposure:
-        table = self.filings.table
+        table = self.inputs.table
         kept = table.select([each in plans for each in table.columns["plan_id"]])
-        return replace(self.filings, table=kept).exposure(self.assumptions, self.seed)
+        return replace(self.inputs, table=kept).exposure
 
 
 def later_years(filed: FiledYears, first: int) -> list[int]:
@@ -62,32 +67,33 @@ def designs_until(design: Design, last: int) -> dict[int, Design]:
 
 
 def read_year(
-    filed: FiledYears, design: Design, basis: LiabilityBasis, assumptions: Assumptions, seed: int
+    filed: FiledYears, design: Design, basis: LiabilityBasis, assumed: Assumed, seed: int
 ) -> FiledYear:
     year = design.year
     source = as_source(filed[year] if isinstance(filed, Mapping) else filed.plans(year))
     # A plan that gives no amounts cannot be compared, but its filing shows that it has not ended.
     unknown = {name: 0 for name in ("assets", "liabilities") if name not in source.defaults}
-    filings = read_filed(
+    inputs = load_inputs(
         replace(source, defaults={**unknown, **source.defaults}),
+        assumed,
         [design],
-        need_probability=True,
         extra=SIMULATION_FIELDS,
         liability_basis=basis,
-        year=year,
+        year=FilingYear(year, "the year given"),
+        seed=seed,
     )
-    table = filings.table
+    table = inputs.table
     filers = {*table.columns["plan_id"], *(problem.key for problem in table.rejected)}
     blank = {row for name in unknown for row in table.defaulted.get(name, ())}
     rows = zip(table.rows, table.columns["assets"], strict=True)
     known = table.select([assets != 0 and row not in blank for row, assets in rows])
     if len(table) and not len(known):
         raise InputError(f"{table.source}: no plan gives its assets, so none can be compared.")
-    warnings = [each for each in table.warnings if "assets are exactly 0" not in each]
+    warnings = without_codes(table.warnings, "zero_assets")
     if lacking := len(table) - len(known):
         warnings.append(
             f"Not compared, for blank amounts or no assets: {counted(lacking, 'plan')}."
         )
     defaulted = {name: rows for name, rows in table.defaulted.items() if name not in unknown}
-    filings = replace(filings, table=replace(known, warnings=warnings, defaulted=defaulted))
-    return FiledYear(filings, filers, assumptions, seed, filings.exposure(assumptions, seed))
+    known = replace(known, warnings=warnings, defaulted=defaulted)
+    return FiledYear(replace(inputs, table=known), filers)

@@ -1,5 +1,8 @@
 """Run the model through years that have happened, and set each beside its filings."""
 
+from guarantee.core.provenance import job
+from guarantee.risk.assumptions import Assumed, assuming
+from guarantee.core.notes import prefixed
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,8 +22,6 @@ from guarantee.liabilities.choice import AS_GIVEN, LiabilityBasis, parse_basis
 from guarantee.packs.catalogue import RulesDir
 from guarantee.risk.assumptions import (
     AssumptionFiles,
-    load_assumptions,
-    set_notes,
     under_assumptions,
     with_values,
 )
@@ -32,6 +33,7 @@ from guarantee.tables.cells.values import parse_mapping, parse_whole
 from guarantee.tables.source import Source
 
 
+@job
 def backtest_model(
     filings: FiledYears,
     rule: RuleOrFile,
@@ -58,11 +60,11 @@ def backtest_model(
     settings.check()
     past, designs = read_history(history, first, later[-1]), designs_until(design, later[-1])
     # The actual premium is the rule's bill, which no levy policy has scaled.
-    chosen = with_values(load_assumptions(assumptions, assume), {"fund.recovery_years": 0}, "")
-    filed = {
-        each: read_year(filings, designs[each], liability_basis, past.opening(chosen, each), seed)
-        for each in (first, *later)
-    }
+    assumed = assuming(assumptions, assume)
+    chosen, filed = with_values(assumed.values, {"fund.recovery_years": 0}, ""), {}
+    for each in (first, *later):
+        opening = replace(assumed, values=past.opening(chosen, each))
+        filed[each] = read_year(filings, designs[each], liability_basis, opening, seed)
     replay = _Replay(filed[first], designs, past, settings)
     exposure = filed[first].exposure
     model, remarks = replay.model(exposure, settings.years)
@@ -81,12 +83,7 @@ def backtest_model(
             {name for each in filed.values() for name in each.exposure.assessments[0].unconfirmed}
         ),
     }
-    notes = [
-        *history_notes(past),
-        *_notes_of(filed),
-        *remarks,
-        *set_notes(assumptions, design.currency),
-    ]
+    notes = [*history_notes(past), *_notes_of(filed), *remarks]
     left_out = [problem for each in filed.values() for problem in each.exposure.table.rejected]
     return Backtest(summary, notes, left_out, exposure.assumptions)
 
@@ -189,9 +186,9 @@ def _notes_of(filed: dict[int, FiledYear]) -> list[str]:
     """Each note once, with the years that it concerns."""
     years: dict[str, list[str]] = {}
     for year, each in filed.items():
-        for note in result_notes(replace(each.exposure.assessments[0], table=each.exposure.table)):
+        for note in each.inputs.notes():
             years.setdefault(note, []).append(str(year))
     return [
-        note if len(concerned) == len(filed) else f"{', '.join(concerned)}: {note}"
+        note if len(concerned) == len(filed) else prefixed(f"{', '.join(concerned)}: ", note)
         for note, concerned in years.items()
     ]

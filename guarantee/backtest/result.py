@@ -1,5 +1,6 @@
 """What a back-test found."""
 
+from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +24,7 @@ BAND_NOTE = (
 )
 
 
-class Backtest(Shown):
+class Backtest(Result):
     """Each simulated year beside the actual one. Amounts are floats, since they are modelled."""
 
     def __init__(
@@ -38,14 +39,13 @@ class Backtest(Shown):
         self.left_out = left_out
         self._assumptions = assumptions
 
-    def to_frame(self, table: str = "years") -> "pd.DataFrame":
-        """The `years`, the `departures` or the `assumptions`."""
-        if table not in (sheets := sheets_of(self)):
-            raise InputError(f"Choose a table from: {', '.join(sheets)}.")
-        return sheets[table].to_frame()
+    def _tables(self) -> Tables:
+        tables = {name: _flat(name, self.summary) for name in ("years", "departures")}
+        return tables | {"assumptions": assumptions_sheet(self._assumptions)}
 
-    def save(self, path: str | Path) -> None:
-        write_sheets(path, list(sheets_of(self).values()), document_of(self))
+    def _document(self) -> dict[str, Any]:
+        notes = [BAND_NOTE, *self.notes]
+        return {**self.summary, "notes": notes, "assumptions": self._assumptions.model_dump()}
 
     def _overview(self) -> dict[str, object]:
         gaps = {f"largest gap in {name}": largest_gap(self, name)[1] for name in MEASURES}
@@ -57,21 +57,6 @@ def largest_gap(found: Backtest, measure: str) -> tuple[int | None, float | None
     years = found.summary["years"]
     gaps = [(each["year"], each[measure]["gap"]) for each in years if each[measure]["actual"]]
     return max(gaps, key=lambda each: abs(each[1])) if gaps else (None, None)
-
-
-def document_of(found: Backtest) -> dict[str, Any]:
-    return {
-        **found.summary,
-        "notes": [BAND_NOTE, *found.notes],
-        "left_out": [vars(problem) for problem in found.left_out],
-        "assumptions": found._assumptions.model_dump(),
-    }
-
-
-def sheets_of(found: Backtest) -> dict[str, Sheet]:
-    sheets = {name: _flat(name, found.summary) for name in ("years", "departures")}
-    sheets["assumptions"] = assumptions_sheet(found._assumptions)
-    return sheets | dict(zip(["left_out"], left_out_sheets(found.left_out), strict=False))
 
 
 def _flat(table: str, summary: dict[str, Any]) -> Sheet:

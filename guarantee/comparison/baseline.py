@@ -1,5 +1,8 @@
 """One design, billed and priced once, so that each change to it needs only one more pass."""
 
+from guarantee.risk.inputs import Inputs, load_inputs
+from guarantee.risk.assumptions import Assumed, assuming
+from guarantee.core.notes import warning
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -23,25 +26,21 @@ from guarantee.tables.source import Source
 class Baseline:
     """Without every sponsor's probability there is no cross-subsidy, but the rest still holds."""
 
-    def __init__(self, plans: Source, design: Design, assumptions: Assumptions) -> None:
+    def __init__(self, plans: Source, design: Design, assumed: Assumed) -> None:
         self._exchange = exchange = Exchange(design.currency, {}, [])
-        exposure = read_exposure(
-            plans,
-            assumptions,
-            [design],
-            need_probability=False,
-            extra=EXTRA_FIELDS,
-            view=exchange.view,
+        inputs = load_inputs(
+            plans, assumed, [design], need_probability=False, extra=EXTRA_FIELDS, view=exchange.view
         )
+        exposure = inputs.exposure
         fair = measures.yardstick(exposure, exposure.assumptions)
         groups = measures.groupings(exposure)
         if np.isnan(exposure.probability).any():
             groups.pop("rating", None)
-        base, notes = entry_of(exposure.assessments[0], exchange, fair), table_notes(exposure.table)
+        base, notes = entry_of(exposure.assessments[0], exchange, fair), inputs.notes()
         self._found = Compared(
             design.currency,
             exposure,
-            assumptions,
+            assumed.values,
             fair,
             groups,
             [base],
@@ -68,7 +67,7 @@ class Baseline:
             scaled = scale_to(found, base.figures["revenue"], held=changes.keys())
             found = scaled.assessment
             if not scaled.reached:
-                notes.append("The other rates cannot make up the revenue; this is the nearest.")
+                notes.append(warning("The other rates cannot make up the revenue; this is the nearest."))
         entry = entry_of(found, self._exchange, self._found.fair)
         rounding = float(minor_unit(design.currency)) / 2
         entry.figures.update(measures.winners_and_losers(entry.levy, base.levy, rounding))

@@ -1,5 +1,6 @@
 """How each design sees the registry. Amounts in different currencies are never added."""
 
+from guarantee.core.notes import warning
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -64,8 +65,9 @@ def exchange_for(
                 f"--exchange-rate {unpriced[0]}=RATE ({home} for one {unpriced[0]}), or scale "
                 "every design to one --revenue."
             )
-        notes.append(
+        said = (
             f"No exchange rate was given, so fixed amounts in {', '.join(unpriced)} rules, such as "
             f"caps for each member, are read as {home}."
         )
+        notes.append(warning(said, "currency"))
     return Exchange(home, rates, notes)

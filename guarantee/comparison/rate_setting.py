@@ -1,5 +1,9 @@
 """Set a year's rates from a levy estimate, as the PPF does."""
 
+from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
+from guarantee.core.provenance import job
+from guarantee.core.sheet import Sheet
+from guarantee.core.notes import without_codes
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal, localcontext
@@ -28,7 +32,7 @@ Amount: TypeAlias = Decimal | int | float | str
 
 
 @dataclass(frozen=True)
-class Solution(Shown):
+class Solution(Result):
     estimate: Decimal  # after any deficit is added and any limit applied
     parameters: dict[str, Any]  # those that were solved for
     levies: Levies
@@ -37,7 +41,20 @@ class Solution(Shown):
     _before: Design = field(repr=False)
     _design: Design = field(repr=False)
 
-    def save(self, path: str | Path) -> None:
+    def _tables(self) -> Tables:
+        before = self._before.periods[0].values
+        columns = {
+            "parameter": list(self.parameters),
+            "was": [_written(before[name].value) for name in self.parameters],
+            "solved": [_written(value) for value in self.parameters.values()],
+        }
+        return {"rates": Sheet("Rates", columns)}
+
+    def _document(self) -> dict[str, Any]:
+        totals = self.levies.totals
+        return {"estimate": self.estimate, "parameters": self.parameters, "totals": totals}
+
+    def save(self, path: str | Path) -> None:  # type: ignore[override]
         """Write the design file that `levy` and `billing issue` take."""
         money = Display(self._design.currency).money
         about = f"Solved to raise {money(self.estimate)} from {len(self.levies):,} plans."
@@ -46,10 +63,11 @@ class Solution(Shown):
         write_design(path, replace(self._design.as_choice(), name=Path(path).stem), [about])
 
 
-def designs_of(solution: Solution) -> tuple[Design, Design]:
-    return solution._before, solution._design
+def _written(value: Any) -> str:
+    return f"[{', '.join(map(_written, value))}]" if isinstance(value, tuple) else plain(value)
 
 
+@job
 def solve_rates(
     plans: Source,
     rule: RuleOrFile,
@@ -97,7 +115,7 @@ def solve_rates(
         )
     values = found.design.periods[0].values
     solved = {n: e.value for n, e in values.items() if e is not design.periods[0].values.get(n)}
-    notes += [note for note in result_notes(found) if not note.startswith(("Changed", "No plan's"))]
+    notes += without_codes(result_notes(found), "changed", "idle")
     return Solution(
         target, solved, Levies(found), notes, found.table.rejected, design, found.design
     )

@@ -1,5 +1,6 @@
 """What a comparison found, and its tables."""
 
+from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -96,7 +97,7 @@ class Compared:
     ranking: Sequence[dict[str, Any]] = ()
 
 
-class Comparison(Shown):
+class Comparison(Result):
     """Designs side by side. `designs` has each one's measures, as the JSON output does."""
 
     def __init__(self, compared: Compared) -> None:
@@ -107,15 +108,11 @@ class Comparison(Shown):
         self.notes: list[str] = compared.notes
         self.left_out: list[Problem] = compared.exposure.table.rejected
 
-    def to_frame(self, table: str = "designs") -> "pd.DataFrame":
-        """By `designs`, `groups` or `plans`; or `ranking`, `sweep`, `rates` or `assumptions`."""
-        tables = sheets(self._compared)
-        if table not in tables:
-            raise InputError(f"Choose a table from: {', '.join(tables)}.")
-        return tables[table].to_frame()
+    def _tables(self) -> Tables:
+        return _tables(self._compared)
 
-    def save(self, path: str | Path) -> None:
-        write_sheets(path, list(sheets(self._compared).values()), document(self._compared))
+    def _document(self) -> dict[str, Any]:
+        return _document(self._compared)
 
     def _overview(self) -> dict[str, object]:
         figures = ("revenue", "cross_subsidy")
@@ -127,7 +124,7 @@ def compared_of(comparison: Comparison) -> Compared:
     return comparison._compared
 
 
-def document(found: Compared) -> dict[str, Any]:
+def _document(found: Compared) -> dict[str, Any]:
     simulated = ("scenarios", "years", "seed") if found.settings else ()
     return {
         "currency": found.currency,
@@ -141,13 +138,11 @@ def document(found: Compared) -> dict[str, Any]:
         "ranking": list(found.ranking),
         "groups": groups_sheet(found).records(),
         "sweep": [entry.figures for entry in found.variants],
-        "notes": found.notes,
-        "left_out": [vars(problem) for problem in found.exposure.table.rejected],
         "assumptions": found.assumptions.model_dump(),
     }
 
 
-def sheets(found: Compared) -> dict[str, Sheet]:
+def _tables(found: Compared) -> dict[str, Sheet]:
     tables = {
         "designs": _figures_sheet("Designs", found.entries, found),
         "ranking": ranking_sheet(found),
@@ -158,9 +153,7 @@ def sheets(found: Compared) -> dict[str, Sheet]:
     }
     if found.variants:
         tables["sweep"] = _figures_sheet("Sweep", found.variants, found)
-    return tables | dict(
-        zip(["left_out"], left_out_sheets(found.exposure.table.rejected), strict=False)
-    )
+    return tables
 
 
 def _figures_sheet(title: str, entries: Sequence[Entry], found: Compared) -> Sheet:

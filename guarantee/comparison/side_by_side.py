@@ -1,5 +1,11 @@
 """Any number of designs on one registry and one set of futures."""
 
+from guarantee.core.provenance import job
+from guarantee.risk.inputs import Inputs, load_inputs
+from guarantee.risk.assumptions import Assumed, assuming
+from guarantee.core.notes import prefixed, warning
+from contextlib import contextmanager
+from collections.abc import Iterator
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -27,8 +33,8 @@ from guarantee.levy.notes import table_notes
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.packs.catalogue import RulesDir
 from guarantee.pricing.models import PRICING_FIELDS
-from guarantee.risk.assumptions import AssumptionFiles, load_assumptions, set_notes
-from guarantee.risk.exposure import Exposure, Filings, Floats, floats, read_filed
+from guarantee.risk.assumptions import AssumptionFiles
+from guarantee.risk.exposure import Exposure, Floats, floats
 from guarantee.risk.sections import Assumptions
 from guarantee.simulation.futures import (
     SIMULATION_FIELDS,
@@ -43,6 +49,7 @@ MODELS, MATCHES = ("exchange", "merton"), ("first-year", "lifetime")
 EXTRA_FIELDS = (*SIMULATION_FIELDS, *PRICING_FIELDS)
 
 
+@job
 def compare_designs(
     plans: Source,
     designs: Sequence[RuleOrFile],
@@ -71,10 +78,10 @@ def compare_designs(
     """Each design is a design file or `RULE:YEAR`. The first is the base for every difference."""
     named = [designs] if isinstance(designs, str | Path) else designs
     settings = settings_of(scenarios, years, seed, stress, economy, workers, scheduler, progress)
-    found = compare_loaded(
+    return compare_loaded(
         plans,
         [load_design(each, rules_dir=rules_dir) for each in named],
-        load_assumptions(assumptions, assume),
+        assuming(assumptions, assume),
         settings if solvency else None,
         revenue=revenue,
         currency=currency,
@@ -86,14 +93,12 @@ def compare_designs(
         match=match,
         respond=respond,
     )
-    found.notes += set_notes(assumptions, found.currency)
-    return found
 
 
 def compare_loaded(
     plans: Source,
     designs: Sequence[Design],
-    assumptions: Assumptions,
+    assumed: Assumed,
     settings: Settings | None,
     *,
     revenue: Amount | None = None,
@@ -123,11 +128,19 @@ def compare_loaded(
         settings.check(len(designs) + len(variants))
     if seed is None:
         seed = settings.seed if settings else 0
-    filings, exposure = _read(
-        plans, [*designs, *variants], assumptions, exchange, liability_basis, seed
-    )
-    assumptions = exposure.assumptions
-    assessments, notes = list(exposure.assessments), [*table_notes(exposure.table)]
+    with _naming_who_needs(designs):
+        inputs = load_inputs(
+            plans,
+            assumed,
+            [*designs, *variants],
+            liability_basis=liability_basis,
+            extra=EXTRA_FIELDS,
+            view=exchange.view,
+            seed=seed,
+            currency=exchange.currency,
+        )
+    exposure, assumptions = inputs.exposure, inputs.exposure.assumptions
+    assessments, notes = list(exposure.assessments), inputs.notes(len(designs))
     if any(each.currency != exchange.currency for each in designs):
         notes.append(
             f"The plans' figures were taken to be in {exchange.currency}, and so are the results. "
@@ -147,9 +160,8 @@ def compare_loaded(
         entry.figures["revenue_reached"] = met
         if not met:
             nearest = Display(exchange.currency).money(entry.figures["revenue"])
-            notes.append(
-                f"That revenue is unreachable for {entry.name}: its limits leave it at {nearest}."
-            )
+            said = f"That revenue is unreachable for {entry.name}: its limits leave it at {nearest}."
+            notes.append(warning(said, "unreachable"))
     rounding = float(minor_unit(exchange.currency) * max([Decimal(1), *exchange.rates.values()]))
     for entry in entries[: len(designs)]:
         entry.figures.update(
@@ -162,10 +174,10 @@ def compare_loaded(
             exposure, assessments, rates, settings, lifetime=match == "lifetime", respond=respond
         )
         paths = futures.paths
-        notes += [*futures.notes, *([response_note(assumptions)] if respond else [])]
+        notes += [*futures.notes, *settings.notes, *([response_note(assumptions)] if respond else [])]
         for entry, figures in zip(entries, futures.figures, strict=True):
             entry.figures.update(figures)
-    notes += design_notes(entries[: len(designs)], exposure, fair)
+    notes += fairness_notes(exposure, fair)
     count = len(designs)
     return Comparison(
         Compared(
@@ -183,7 +195,7 @@ def compare_loaded(
             notes,
             model,
             match,
-            **tested_ranking(entries[:count], filings, exposure, model, seed),
+            **tested_ranking(entries[:count], inputs, model),
         )
     )
 
@@ -215,34 +227,21 @@ def _named(designs: Sequence[Design]) -> list[Design]:
     return found
 
 
-def _read(
-    plans: Source,
-    designs: Sequence[Design],
-    assumptions: Assumptions,
-    exchange: Exchange,
-    liability_basis: LiabilityBasis,
-    seed: int,
-) -> tuple[Filings, Exposure]:
+@contextmanager
+def _naming_who_needs(designs: Sequence[Design]) -> Iterator[None]:
     try:
-        filings = read_filed(
-            plans,
-            designs,
-            need_probability=True,
-            extra=EXTRA_FIELDS,
-            view=exchange.view,
-            liability_basis=liability_basis,
-        )
-        return filings, filings.exposure(assumptions, seed)
+        yield
     except InputError as error:
+        absent = error.note.field.split() if error.note.code == "no_column" else []
         lacking = [
-            f"{design.name} needs {field.name}."
+            f"{design.name} needs {field.name}.\n"
             for design in designs
             for field in design.formula.fields
-            if field.required and f"no column for {field.name}" in str(error)
+            if field.required and field.name in absent
         ]
         if not lacking:
             raise
-        raise InputError("\n".join([*lacking, str(error)])) from error
+        raise InputError(prefixed("".join(lacking), error.note)) from error
 
 
 def _further(entry: Entry, base: Floats, exposure: Exposure, rounding: float) -> dict[str, Any]:
@@ -257,18 +256,12 @@ def _further(entry: Entry, base: Floats, exposure: Exposure, rounding: float) ->
     }
 
 
-def design_notes(entries: Sequence[Entry], exposure: Exposure, fair: Floats) -> list[str]:
+def fairness_notes(exposure: Exposure, fair: Floats) -> list[str]:
     notes = []
-    if proposals := [e.name for e in entries if e.assessment.design.pack.manifest.proposal]:
-        notes.append(f"Proposals, not law: {', '.join(proposals)}.")
-    for entry in entries:
-        parameters = entry.assessment.design.pack.parameters
-        if names := [n for n in entry.assessment.unconfirmed if not parameters[n].assumption]:
-            notes.append(f"Unconfirmed values in {entry.name}: {', '.join(names)}.")
     if len(fair) > 1 and not np.ptp(exposure.probability):
         notes.append(
             "Every sponsor has the same probability, so no design gains by charging for it."
         )
     if not fair.any():
         notes.append("Every fair premium is zero, so there is no cross-subsidy to measure.")
-    return notes
+    return [warning(each) for each in notes]

@@ -30,6 +30,20 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         raise InputError(write_failure(os.fspath(path), error)) from error
 
 
+def check_writable(path: Path) -> None:
+    """Refuse before the work is done, and touch nothing."""
+    target = Path(os.path.realpath(path))
+    try:
+        folder = next((each for each in target.parents if each.exists()), target)
+        if not folder.is_dir():
+            raise NotADirectoryError
+        _existing_mode(target)
+        if not os.access(folder, os.W_OK):
+            raise PermissionError
+    except OSError as error:
+        raise InputError(write_failure(os.fspath(path), error)) from error
+
+
 def write_failure(what: str, error: OSError) -> str:
     return f"Cannot write {what}: {_cause(error)}."
 

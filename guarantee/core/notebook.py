@@ -1,5 +1,6 @@
 """How a result shows itself: a line at the prompt, and a short table in a notebook."""
 
+from guarantee.core.notes import is_warning
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
@@ -22,13 +23,20 @@ class Shown:
         # @dataclass would write a repr of every field into a class that has none of its own.
         cls.__repr__ = Shown.__repr__  # type: ignore[method-assign]
 
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the notes that may make the answer wrong."""
+        return list(filter(is_warning, getattr(self, "notes", ())))
+
     def _overview(self) -> Mapping[str, Any]:
         """What to show, the most telling first. By default, the public attributes."""
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
     def __repr__(self) -> str:
         facts = [f"{name}: {text}" for name, text in _facts(self._overview())]
-        shown = facts[:_IN_A_LINE] + ["…"] * (len(facts) > _IN_A_LINE)
+        shown = _cut(facts, _IN_A_LINE, "…")
+        if self.warnings:
+            shown.append(f"warnings: {len(self.warnings)}")
         line = f"<{type(self).__name__} {'; '.join(shown)}>"
         return "".join(each if each.isprintable() else " " for each in line)
 
@@ -37,7 +45,9 @@ class Shown:
             f'<tr><th style="text-align:left">{escape(name)}</th><td>{escape(text)}</td></tr>'
             for name, text in _cut(list(_facts(self._overview())), _IN_A_TABLE, ("…", ""))
         )
-        notes = _cut(list(getattr(self, "notes", ())), _NOTES, "There are more in .notes.")
+        others = [note for note in getattr(self, "notes", ()) if not is_warning(note)]
+        notes = [f"Warning: {note}" for note in self.warnings]
+        notes += _cut(others, _NOTES, "There are more in .notes.")
         # The classes keep a notebook from reading the text between two $ signs as mathematics.
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'

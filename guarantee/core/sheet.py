@@ -52,6 +52,10 @@ def left_out_sheets(problems: Sequence[Problem]) -> list[Sheet]:
     return [Sheet("Left out", columns)] if problems else []
 
 
+def notes_sheet(notes: Sequence[str]) -> Sheet:
+    return Sheet("Notes", {"note": notes})
+
+
 def facts_sheet(title: str, facts: Mapping[str, Any], notes: Sequence[str] = ()) -> Sheet:
     """Labels beside their values, with no headings."""
     return Sheet(title, {"": list(facts), " ": list(facts.values())}, {" ": "count"}, notes=notes)

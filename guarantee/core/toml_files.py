@@ -1,5 +1,6 @@
 """TOML files that users write, checked against a pydantic model."""
 
+from guarantee.core.provenance import record_file
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
@@ -28,9 +29,11 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def toml_bytes(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
+    record_file(path, content)
+    return content
 
 
 def parse_toml(content: bytes, path: Path) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Apply a design's formula to every plan of a table, exactly."""
 
+from guarantee.core.notes import warning
 from bisect import bisect_right
 from collections import namedtuple
 from collections.abc import Callable, Iterator, Sequence
@@ -88,7 +89,7 @@ def assess(table: Table, design: Design, invoiced: date | None = None) -> Assess
     used = dict.fromkeys(item for rates in period_rates for item in values_read(rates).items())
     table = table.without(_problems(table, faults))
     if doubted:
-        said = (f"{doubt}: {listed(plans, 5)}." for doubt, plans in doubted.items())
+        said = (warning(f"{doubt}: {listed(plans, 5)}.") for doubt, plans in doubted.items())
         table = replace(table, warnings=[*table.warnings, *said])
     return Assessment(design, table, prepared, periods, steps, dues, list(used))
 

@@ -1,5 +1,6 @@
 """A design: one rule in one year, with any changed parameters. It never alters its rule."""
 
+from guarantee.core.provenance import current, plain
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -79,7 +80,10 @@ def load_design(
     except InputError as error:
         if choice.file is None:
             raise
-        raise InputError(f"{choice.file}: {error}") from error
+        raise error.within(choice.file) from error
+    facts = {"name": choice.name, "rule": pack.name, "year": design.year, "changes": design.changes}
+    recorded = current().facts.setdefault("designs", [])
+    recorded.append(plain(facts | {"fingerprint": design.formula.fingerprint[:16]}))
     return replace(design, name=choice.name)
 
 

@@ -1,5 +1,10 @@
 """A year's levies for a table of plans."""
 
+from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
+from guarantee.core.provenance import job
+import os
+from copy import copy
+from guarantee.levy.notes import ParameterLine
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
@@ -27,11 +32,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Levies(Shown):
+class Levies(Result):
     """Each plan's levy under one rule in one year. Amounts are Decimal."""
 
     def __init__(self, assessment: Assessment) -> None:
-        self._assessment = assessment
+        self._assessment, self._every_step = assessment, False
         design = assessment.design
         self.rule: str = design.pack.name
         self.year: int = design.year
@@ -51,20 +56,44 @@ class Levies(Shown):
     def __len__(self) -> int:
         return len(self._assessment.table)
 
-    def to_frame(self, *, steps: bool = False) -> "pd.DataFrame":
+    def to_frame(
+        self, table: str | None = None, *, steps: bool = False, floats: bool = False
+    ) -> "pd.DataFrame":
         """One row for each plan; with `steps`, a column for every step of the working."""
-        return levy_sheet(self, steps).to_frame()
+        return frame_of(table_of(with_steps(self, steps), table), floats)
 
-    def save(self, path: str | Path, *, steps: bool = False) -> None:
-        """Write CSV, TSV, JSON, Excel or Parquet, by the file's ending."""
-        sheets = levy_sheets(self, steps)
-        is_json = Path(path).suffix.lower() == ".json"
-        write_sheets(Path(path), sheets, levy_document(self, sheets[0]) if is_json else None)
+    def save(
+        self, path: str | os.PathLike[str], table: str | None = None, *, steps: bool = False
+    ) -> None:
+        save_tables(with_steps(self, steps), path, table)
+
+    def _tables(self) -> Tables:
+        return {
+            "levies": lambda: levy_sheet(self),
+            "summary": lambda: _summary_sheet(self),
+            "parameters": lambda: parameter_sheet(_parameters(self)),
+        }
+
+    def _document(self) -> dict[str, Any]:
+        return {
+            "rule": self.rule,
+            "year": self.year,
+            "currency": self.currency,
+            **({"estimate": True} if is_estimate(self._assessment) else {}),
+            "plans_billed": len(self),
+            "totals": self.totals,
+            "changed": list(self.changed),
+            "unconfirmed": self.unconfirmed,
+            "defaults_used": self._assessment.table.default_counts(),
+            "parameters": [vars(line) for line in _parameters(self)],
+            "plans": levy_sheet(self),
+        }
 
     def _overview(self) -> dict[str, object]:
         return {"plans": len(self), **super()._overview(), "totals": None, **self.totals}
 
 
+@job
 def compute_levies(
     plans: Source,
     rule: RuleOrFile,
@@ -86,7 +115,13 @@ def assessment_of(levies: Levies) -> Assessment:
     return levies._assessment
 
 
-def levy_sheet(levies: Levies, every_step: bool = False) -> Sheet:
+def with_steps(levies: Levies, every_step: bool) -> Levies:
+    shown = copy(levies)
+    shown._every_step = every_step
+    return shown
+
+
+def levy_sheet(levies: Levies) -> Sheet:
     assessment = assessment_of(levies)
     table, spec = assessment.table, assessment.design.formula.spec
     columns = {"plan_id": table.columns["plan_id"]}
@@ -96,7 +131,7 @@ def levy_sheet(levies: Levies, every_step: bool = False) -> Sheet:
     if is_estimate(assessment):
         for name, column in (("filed_liabilities", FILED), ("restated_liabilities", "liabilities")):
             columns[name], kinds[name] = table.columns[column], "money"
-    if every_step:
+    if levies._every_step:
         for name, step in spec.steps.items():
             if step.label and name not in levies.totals:
                 columns[name] = [reported(each) for each in assessment.steps[name]]
@@ -126,7 +161,7 @@ def _due_columns(assessment: Assessment) -> dict[str, list[Any]]:
     return {"due_date": first} | ({} if first == last else {"final_due_date": last})
 
 
-def levy_sheets(levies: Levies, every_step: bool = False) -> list[Sheet]:
+def _summary_sheet(levies: Levies) -> Sheet:
     assessment = assessment_of(levies)
     design = assessment.design
     steps = design.formula.spec.steps
@@ -142,30 +177,9 @@ def levy_sheets(levies: Levies, every_step: bool = False) -> list[Sheet]:
         "Formula fingerprint": design.formula.fingerprint[:16],
     }
     columns: dict[str, list[Any]] = {"item": list(summary), "value": list(summary.values())}
-    lines = parameter_lines(design.pack.parameters, assessment.used, levies.currency)
-    return [
-        levy_sheet(levies, every_step),
-        Sheet("Summary", columns, currency=levies.currency, notes=levies.notes),
-        parameter_sheet(lines),
-        *left_out_sheets(levies.left_out),
-    ]
+    return Sheet("Summary", columns, currency=levies.currency, notes=levies.notes)
 
 
-def levy_document(levies: Levies, sheet: Sheet) -> dict[str, Any]:
+def _parameters(levies: Levies) -> list[ParameterLine]:
     assessment = assessment_of(levies)
-    lines = parameter_lines(assessment.design.pack.parameters, assessment.used, levies.currency)
-    return {
-        "rule": levies.rule,
-        "year": levies.year,
-        "currency": levies.currency,
-        **({"estimate": True} if is_estimate(assessment) else {}),
-        "plans_billed": len(levies),
-        "totals": levies.totals,
-        "changed": list(levies.changed),
-        "unconfirmed": levies.unconfirmed,
-        "defaults_used": assessment.table.default_counts(),
-        "notes": levies.notes,
-        "parameters": [vars(line) for line in lines],
-        "left_out": [vars(problem) for problem in levies.left_out],
-        "plans": sheet.records(),
-    }
+    return parameter_lines(assessment.design.pack.parameters, assessment.used, levies.currency)

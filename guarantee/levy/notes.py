@@ -1,5 +1,6 @@
 """What a reader of a result must be told: changed and unconfirmed values, defaults, gaps."""
 
+from guarantee.core.notes import Note, warning
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -66,27 +67,24 @@ def parameter_sheet(lines: list[ParameterLine]) -> Sheet:
 
 
 def result_notes(assessment: Assessment) -> list[str]:
-    return [
-        *rule_notes(assessment),
-        *_other_currency(assessment),
-        *_read_in_other_years(assessment),
-        *table_notes(assessment.table),
-    ]
+    table = assessment.table
+    currency = other_currency(table, assessment.design.currency)
+    return [*rule_notes(assessment), *currency, *unread_kinds(assessment), *table_notes(table)]
 
 
-def _other_currency(assessment: Assessment) -> list[str]:
-    currency = assessment.design.currency
+def other_currency(table: Table, currency: str) -> list[str]:
     other = [
         heading if heading_marks(heading) == marks else f"{heading} ({shown(foreign)})"
-        for heading, marks in assessment.table.currencies.items()
+        for heading, marks in table.currencies.items()
         if (foreign := [mark for mark in marks if not could_be(mark, currency)])
     ]
-    if not other or currency == NO_CURRENCY:
+    if not other or currency in ("", NO_CURRENCY):
         return []
-    return [f"The rule bills in {currency}, and nothing was converted from {', '.join(other)}."]
+    said = f"The results are in {currency}, and nothing was converted from {', '.join(other)}."
+    return [warning(said, "currency")]
 
 
-def _read_in_other_years(assessment: Assessment) -> list[str]:
+def unread_kinds(assessment: Assessment) -> list[str]:
     """A kind of plan that the rule tells apart, but not with this year's formula."""
     design, table = assessment.design, assessment.table
     if not table.unread:
@@ -98,13 +96,16 @@ def _read_in_other_years(assessment: Assessment) -> list[str]:
         if each.kind == "choice" and each.name not in table.columns
     ]
     return [
-        f"{table.source}: the column {table.unread[found[0][1]]} is not read. The rule uses {name} "
-        f"in other years, but for {design.year_label} every plan is billed without it."
+        warning(
+            f"{table.source}: the column {table.unread[found[0][1]]} is not read. The rule uses "
+            f"{name} in other years, but for {design.year_label} every plan is billed without it."
+        )
         for name, found in Matcher(kinds, {}).claims(table.unread).items()
     ]
 
 
-def rule_notes(assessment: Assessment) -> list[str]:
+def rule_notes(assessment: Assessment, modelled: bool = False) -> list[str]:
+    """In a model, a value that follows the assumptions is no less sure than the rest of them."""
     design = assessment.design
     pack = design.pack
 
@@ -119,21 +120,24 @@ def rule_notes(assessment: Assessment) -> list[str]:
     def with_status(status: str) -> str:
         return listed((name, each.value) for name, each in assessment.used if each.status == status)
 
-    notes = []
+    notes: list[str] = []
     if replaces_built_in(pack):
         notes.append(f"The rule in {pack.folder} replaces the built-in {pack.name}.")
     if pack.manifest.proposal:
         notes.append(f"The {pack.name} rule is a proposal, not law.")
     if design.changes:
-        notes.append(f"Changed from the rule's own values: {listed(design.changes.items())}.")
+        changed = listed(design.changes.items())
+        notes.append(Note(f"Changed from the rule's own values: {changed}.", "changed"))
     used = {name for name, _ in assessment.used}
     is_later = design.year > pack.manifest.last_published_year
     if not is_later and (idle := [name for name in design.changes if name not in used]):
-        notes.append(f"No plan's amount depends on {', '.join(idle)}.")
+        notes.append(warning(f"No plan's amount depends on {', '.join(idle)}.", "idle"))
     if derived := with_status("derived"):
         notes.append(f"Derived, not published: {derived}.")
     if unconfirmed := with_status("unconfirmed"):
-        notes.append(f"Unconfirmed values were used: {unconfirmed}.")
+        follow = modelled and all(pack.parameters[n].assumption for n in assessment.unconfirmed)
+        said = f"Unconfirmed values were used: {unconfirmed}."
+        notes.append(Note(said, "unconfirmed", level="note" if follow else "warning"))
     return notes
 
 
@@ -145,5 +149,6 @@ def table_notes(table: Table) -> list[str]:
     ]
     notes += table.warnings
     if table.rejected:
-        notes.append(f"{counted(count_rows(table.rejected), 'row')} left out as invalid.")
+        count = counted(count_rows(table.rejected), "row")
+        notes.append(warning(f"{count} left out as invalid.", "left_out"))
     return notes

@@ -68,7 +68,7 @@ def assess_jointly(
         except InputError as error:
             if len(designs) == 1:
                 raise
-            raise InputError(f"{design.name or design.pack.name}: {error}") from error
+            raise error.within(design.name or design.pack.name) from error
 
     assessments = [assessed(table, design) for design in designs]
     known = set(table.rejected)

@@ -1,5 +1,6 @@
 """What the user says that a file's liabilities are valued on, and for which year."""
 
+from guarantee.core.notes import Remedy, warning
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -75,18 +76,18 @@ def filing_year(table: Table, source: Source, otherwise: FilingYear | None) -> F
 
 
 def suggest_basis(table: Table) -> list[str]:
-    """A note for liabilities that come from Schedule SB and are used as given."""
+    """A warning for liabilities that come from Schedule SB and are used as given."""
     heading = table.headings.get("liabilities", "").upper()
     is_schedule = any(
         re.search("^SB_|_SB$", each.upper()) for each in (*table.headings.values(), *table.unread)
     )
     if not (is_schedule and re.search("FNDNG_TGT|TOTAL_LIABILITY|TOTAL_FUNDING", heading)):
         return []
-    return [
+    said = (
         f"{table.headings['liabilities']} is Schedule SB's funding target, which is valued at "
-        "smoothed rates, not at those of a premium or a claim. It was used as given. To restate "
-        f"it, add {OPTION} us-funding."
-    ]
+        "smoothed rates, not at those of a premium or a claim. It was used as given."
+    )
+    return [warning(said, "basis", Remedy("To restate it", OPTION, "us-funding"))]
 
 
 def percent(rate: float) -> str:

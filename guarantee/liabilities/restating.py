@@ -1,5 +1,6 @@
 """Restate a table's filed liabilities on the premium and termination bases."""
 
+from guarantee.core.notes import Note, warning
 import re
 from dataclasses import replace
 from decimal import Decimal
@@ -90,12 +91,12 @@ def _filed_rates(
             words = f"the funding rates of {year} ({_listed(segments_of(published))})"
             if published.status == "unconfirmed":
                 doubts["funding_rates"] = ~has_own
-                notes.append(f"Unconfirmed values were used: funding_rates for {year}.")
+                notes.append(_unconfirmed(f"funding_rates for {year}"))
         if has_own.any():
             words += f", or for {counted(int(has_own.sum()), 'plan')} their own liability_rate"
     when = f" Rates are those of {filed.year}, {filed.origin}." if filed else ""
     lead = f"Liabilities were restated from {words}, so the results are estimates.{when}"
-    return np.where(has_own[:, None], own[:, None], curve), [lead, *notes]
+    return np.where(has_own[:, None], own[:, None], curve), [Note(lead, "restated"), *notes]
 
 
 def _payments(
@@ -150,11 +151,13 @@ def _premium_values(
     )
     if usual < 1 and None in table.columns["vested_share"]:
         doubts["vested_share"] = np.isnan(floats(table, "vested_share"))
-        notes.append(
-            f"Unconfirmed values were used: vested_share = {usual:.1%}, where a plan gives none."
-        )
+        notes.append(_unconfirmed(f"vested_share = {usual:.1%}, where a plan gives none"))
     worth = values[methods, np.arange(len(table))] * floats(table, "vested_share", usual)
     return worth, methods.tolist()
+
+
+def _unconfirmed(what: str) -> Note:
+    return warning(f"Unconfirmed values were used: {what}.", "unconfirmed")
 
 
 def _money(amounts: Floats) -> list[Decimal | None]:

@@ -10,7 +10,7 @@ from guarantee.core.table import Table
 from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.tables.cells.units import CURRENCY, heading_power, squeezed, title_unit
 from guarantee.tables.cells.values import parse_value
-from guarantee.tables.column_use import gathering
+from guarantee.core.provenance import recording
 from guarantee.tables.reader import Headings, read_headings, read_table
 from guarantee.tables.source import Source, TableSource, as_source
 
@@ -84,7 +84,7 @@ def look_at(source: Source) -> Columns:
         source = replace(source, has_headings=False)
     layout = read_headings(source, list(PLAN_FIELDS.values()))
     fields = [column(heading, "text") for heading in dict.fromkeys(layout.headings) if heading]
-    with gathering():  # to look at a column is not to use it
+    with recording(None):  # to look at a column is not to use it
         cells = Columns(replace(source, defaults={}), layout, {}).read(fields).columns
     texts = {
         name: [c for c in each if not _BLANK.fullmatch(c or "")] for name, each in cells.items()

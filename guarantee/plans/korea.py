@@ -1,5 +1,6 @@
 """What is particular to a Korean file: its legal liability, grades and business numbers."""
 
+from guarantee.core.notes import Note
 import re
 from collections.abc import Iterable, Sequence
 
@@ -38,10 +39,11 @@ def derive_legal_liability(draft: Draft, in_korea: bool) -> None:
                 owed[index] = amount
     draft.headings.setdefault("liabilities", " or ".join(headings or given))
     if raised:
-        draft.warnings.append(
+        note = Note(
             f"{draft.name}: the liabilities are the greater of the ongoing and the termination "
             f"figure, as Korea's law has it. That raises them in {counted(len(raised), 'row')}."
         )
+        draft.warnings.append(note)
 
 
 def _is_common(draft: Draft, name: str) -> bool:

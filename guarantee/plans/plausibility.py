@@ -1,5 +1,7 @@
 """Doubts about figures that were read without fault, but that a clerk would not believe."""
 
+from guarantee.core.notes import Note, Remedy, as_note, prefixed, warning
+from guarantee.plans.grades import is_unrated
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -59,8 +61,9 @@ class Reading:
     stated: Sequence[str] = ()  # the fields that --unit names
     stored: bool = False  # in a registry
 
-    def advice(self, unit: str) -> str:
-        return f"{'import the file again with' if self.stored else 'add'} --unit {unit}"
+    def advised(self, finding: str, condition: str, unit: str) -> Note:
+        verb = "import the file again with" if self.stored else "add"
+        return warning(finding, "unit", Remedy(condition, "--unit", unit, verb))
 
 
 def plan_doubts(table: Table, currency: str | None, reading: Reading) -> list[str]:
@@ -71,8 +74,9 @@ def plan_doubts(table: Table, currency: str | None, reading: Reading) -> list[st
         _funding(table, reading),
         _funding_percentage(table, reading),
         _probability(table, reading),
+        _overridden_ratings(table),
     ]
-    return [f"{table.source}: {doubt}" for doubt in doubts if doubt]
+    return [prefixed(f"{table.source}: ", as_note(each, "warning")) for each in doubts if each]
 
 
 def _rows(table: Table, *names: str) -> "zip[tuple[Any, ...]]":
@@ -88,9 +92,10 @@ def _zero_assets(table: Table, large: int) -> str | None:
     )
     if not found:
         return None
-    return (
+    return warning(
         f"assets are exactly 0 for {counted(len(found), 'large plan')}, the largest first: "
-        f"{listed([plan for _, plan in found], _NAMED)}. Where 0 means unknown, correct it."
+        f"{listed([plan for _, plan in found], _NAMED)}. Where 0 means unknown, correct it.",
+        "zero_assets",
     )
 
 
@@ -117,7 +122,7 @@ def _for_each_member(table: Table, limits: Sequence[int], reading: Reading) -> s
     said = f"the amounts come to about {found:,.{0 if found >= 10 else 2}f} for each member"
     unit = likely_unit(usual / found, reading.powers.get("liabilities", 0))
     if unit:
-        return f"{said}, where {usual:,} is usual. If they are in {unit}, {reading.advice(unit)}."
+        return reading.advised(f"{said}, where {usual:,} is usual.", f"If they are in {unit}", unit)
     return f"{said}, where {usual:,} is usual. Check their currency, and the counts of members."
 
 
@@ -137,7 +142,7 @@ def _funding(table: Table, reading: Reading) -> str | None:
     small = "assets" if level < 1 else "liabilities"
     unit = likely_unit(max(level, 1 / level), reading.powers.get(small, 0))
     if unit and 2 * len(odd) > judged:
-        return f"{said} If the {small} are in {unit}, {reading.advice(f'{small}={unit}')}."
+        return reading.advised(said, f"If the {small} are in {unit}", f"{small}={unit}")
     return f"{said} Check that their assets and liabilities are whole, and in one unit."
 
 
@@ -154,10 +159,12 @@ def _funding_percentage(table: Table, reading: Reading) -> str | None:
     said = f"{table.headings[name]} of {first} is read as {first:,.0%}, for {listed(odd, _NAMED)}."
     if 2 * len(odd) <= len(given):
         return f"{said} For {first} percent, write {first}%."
-    said += f" If the column is in percent, {reading.advice(f'{name}=percent')}"
     if reading.stored:
-        return f"{said}."
-    raise InputError(f"{table.source}: {said}; if not, --unit {name}=ones.")
+        return reading.advised(said, "If the column is in percent", f"{name}=percent")
+    raise InputError(
+        f"{table.source}: {said} If the column is in percent, add --unit {name}=percent; "
+        f"if not, --unit {name}=ones."
+    )
 
 
 def _probability(table: Table, reading: Reading) -> str | None:
@@ -167,16 +174,37 @@ def _probability(table: Table, reading: Reading) -> str | None:
         return None
     if 2 * sum(map(most.__lt__, given)) <= len(given):
         return None
-    return (
-        f"most sponsors have over a {most:.0%} chance of failing in a year. If "
-        f"{table.headings[name]} is in percent with no % sign, {reading.advice(f'{name}=percent')}."
+    return reading.advised(
+        f"most sponsors have over a {most:.0%} chance of failing in a year.",
+        f"If {table.headings[name]} is in percent with no % sign",
+        f"{name}=percent",
+    )
+
+
+def _overridden_ratings(table: Table) -> str | None:
+    """A probability wins over a rating, even one that was meant only for the plans with neither."""
+    rows = set(table.defaulted.get("insolvency_probability", ()))
+    names = [name for name in ("rating", "failure_score") if name in table.headings and rows]
+    rated = {
+        row
+        for name in names
+        for row, cell in zip(table.rows, table.columns[name], strict=True)
+        if row in rows and cell is not None and not is_unrated(str(cell))
+    }
+    if not rated:
+        return None
+    return warning(
+        f"the default insolvency_probability overrode {counted(len(rated), 'rating')} or "
+        f"score{'s' if len(rated) > 1 else ''}.",
+        "overridden",
+        Remedy("To fill only the unrated plans", "--default", "rating=GRADE", "replace it with"),
     )
 
 
 def pay_doubts(table: Table, currency: str | None, powers: Mapping[str, int]) -> list[str]:
     """A roster is judged by its middle member, since some work few hours."""
     least, usual, most = money_bounds(table, currency)["pay"]
-    doubts = []
+    doubts: list[str] = []
     for name, times in (("annual_salary", 1), ("monthly_wage", 12)):
         given = list(filter(None, table.columns[name]))
         if not given or least <= (pay := times * middle(given)) <= most:
@@ -186,8 +214,6 @@ def pay_doubts(table: Table, currency: str | None, powers: Mapping[str, int]) ->
         # A day's or a month's pay is out by tens, and a wrong unit by thousands.
         if not unit or 1 < usual / pay < 100:
             advice = "Check its currency, and that it is not the pay of a shorter period."
-        doubts.append(
-            f"{table.source}: {table.headings.get(name, name)} gives pay of about {pay:,.0f} a "
-            f"year, where {usual:,} is usual. {advice}"
-        )
+        said = f"{table.headings.get(name, name)} gives pay of about {pay:,.0f} a year"
+        doubts.append(warning(f"{table.source}: {said}, where {usual:,} is usual. {advice}"))
     return doubts

@@ -1,5 +1,11 @@
 """The value of the guarantee for a table of plans."""
 
+from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
+from guarantee.core.provenance import job
+from guarantee.risk.inputs import Inputs, load_inputs
+from guarantee.risk.assumptions import Assumed, assuming
+from guarantee.core.notes import Remedy, warning
+from guarantee.liabilities.choice import FilingYear
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -23,11 +29,8 @@ from guarantee.pricing.models import PRICING_FIELDS, OptionValues, check_terms, 
 from guarantee.risk.assumptions import (
     AssumptionFiles,
     assumptions_sheet,
-    load_assumptions,
-    names_korea,
-    set_notes,
 )
-from guarantee.risk.exposure import Exposure, Floats, floats, read_exposure
+from guarantee.risk.exposure import Exposure, Floats, floats
 from guarantee.risk.holdings import equity_shares
 from guarantee.risk.sections import Assumptions
 from guarantee.tables.cells.values import parse_mapping, parse_option
@@ -57,12 +60,11 @@ LABELS = {
 }
 
 
-class Prices(Shown):
+class Prices(Result):
     """Each plan's option values. Modelled amounts are floats, to the cent; a levy is Decimal."""
 
-    def __init__(
-        self, exposure: Exposure, assumptions: Assumptions, model: str, horizon: float
-    ) -> None:
+    def __init__(self, inputs: Inputs, model: str, horizon: float) -> None:
+        exposure, assumptions = inputs.exposure, inputs.exposure.assumptions
         design = exposure.assessments[0].design if exposure.assessments else None
         self.model: str = model
         self.horizon: float = horizon
@@ -70,7 +72,7 @@ class Prices(Shown):
         self.year: int | None = design.year if design else None
         self.currency: str = design.currency if design else ""
         self.left_out: list[Problem] = exposure.table.rejected
-        self.notes: list[str] = _notes(exposure, model)
+        self.notes: list[str] = [*inputs.notes(), *_notes(exposure, model)]
         self._table, self._assumptions = exposure.table, assumptions
         values = {
             each: value_exposure(exposure, assumptions, each, horizon)
@@ -96,15 +98,32 @@ class Prices(Shown):
     def __len__(self) -> int:
         return len(self._sheet)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self, table: str | None = None, *, floats: bool = False) -> "pd.DataFrame":
         """One row for each plan. What needs a probability is NaN where that is unknown."""
-        modelled = dict.fromkeys(self._sheet.kinds.keys() - {"levy", "models_disagree"}, float)
-        return self._sheet.to_frame().astype(modelled)
+        frame = super().to_frame(table, floats=floats)
+        modelled = self._sheet.kinds.keys() & set(frame) - {"levy", "models_disagree"}
+        return frame.astype(dict.fromkeys(modelled, float))
 
-    def save(self, path: str | Path) -> None:
-        """Write CSV, TSV, JSON, Excel or Parquet, by the file's ending."""
-        is_json = Path(path).suffix.lower() == ".json"
-        write_sheets(Path(path), price_sheets(self), price_document(self) if is_json else None)
+    def _tables(self) -> Tables:
+        return {
+            "prices": self._sheet,
+            "summary": _summary_sheet(self),
+            "assumptions": assumptions_sheet(self._assumptions, _SECTIONS),
+        }
+
+    def _document(self) -> dict[str, Any]:
+        return {
+            "model": self.model,
+            "horizon": self.horizon,
+            "rule": self.rule,
+            "year": self.year,
+            "currency": self.currency or None,
+            "plans_priced": len(self),
+            "totals": self.totals,
+            "defaults_used": self._table.default_counts(),
+            "assumptions": self._assumptions.model_dump(include=set(_SECTIONS)),
+            "plans": self._sheet,
+        }
 
     def _overview(self) -> dict[str, object]:
         return {
@@ -116,6 +135,7 @@ class Prices(Shown):
         }
 
 
+@job
 def price_guarantee(
     plans: Source,
     *,
@@ -139,28 +159,19 @@ def price_guarantee(
     changes = parse_mapping(changes, "changes")
     if rule is None and (changes or (year is not None and not parse_basis(liability_basis))):
         raise InputError(f"{'--set' if changes else '--year'} needs --rule.")
-    assumed = load_assumptions(assumptions, assume)
-    designs = [] if rule is None else [load_design(rule, year, changes, rules_dir)]
-    exposure = read_exposure(
+    inputs = load_inputs(
         plans,
-        assumed,
-        designs,
+        assuming(assumptions, assume),
+        [] if rule is None else [load_design(rule, year, changes, rules_dir)],
+        liability_basis=liability_basis,
         need_probability=False,
         extra=PRICING_FIELDS,
-        in_korea=names_korea(assumptions),
-        liability_basis=liability_basis,
-        year=parse_year(year) if rule is None and year is not None else None,
+        year=FilingYear(parse_year(year), "the year given") if year and not rule else None,
     )
-    prices = Prices(exposure, exposure.assumptions, model, float(horizon))
-    prices.notes += set_notes(assumptions, prices.currency)
-    return prices
+    return Prices(inputs, model, float(horizon))
 
 
-def price_sheet(prices: Prices) -> Sheet:
-    return prices._sheet
-
-
-def price_sheets(prices: Prices) -> list[Sheet]:
+def _summary_sheet(prices: Prices) -> Sheet:
     summary = {
         "Model": prices.model,
         "Horizon, years": prices.horizon,
@@ -171,29 +182,7 @@ def price_sheets(prices: Prices) -> list[Sheet]:
         **{LABELS[name]: amount for name, amount in prices.totals.items()},
     }
     columns: dict[str, list[Any]] = {"item": list(summary), "value": list(summary.values())}
-    return [
-        prices._sheet,
-        Sheet("Summary", columns, currency=prices.currency, notes=prices.notes),
-        assumptions_sheet(prices._assumptions, _SECTIONS),
-        *left_out_sheets(prices.left_out),
-    ]
-
-
-def price_document(prices: Prices) -> dict[str, Any]:
-    return {
-        "model": prices.model,
-        "horizon": prices.horizon,
-        "rule": prices.rule,
-        "year": prices.year,
-        "currency": prices.currency or None,
-        "plans_priced": len(prices),
-        "totals": prices.totals,
-        "defaults_used": prices._table.default_counts(),
-        "notes": prices.notes,
-        "assumptions": prices._assumptions.model_dump(include=set(_SECTIONS)),
-        "left_out": [vars(problem) for problem in prices.left_out],
-        "plans": prices._sheet.records(),
-    }
+    return Sheet("Summary", columns, currency=prices.currency, notes=prices.notes)
 
 
 def _columns(exposure: Exposure, values: OptionValues, horizon: float) -> dict[str, list[Any]]:
@@ -235,9 +224,7 @@ def _total(cells: list[float | None]) -> float | None:
 
 
 def _notes(exposure: Exposure, model: str) -> list[str]:
-    table = exposure.table
-    notes = [note for assessment in exposure.assessments for note in rule_notes(assessment)]
-    notes += table_notes(table)
+    table, notes = exposure.table, list[str]()
     own = ~np.isnan(floats(table, "asset_volatility"))
     if model == "exchange" and own.any():
         notes.append("The exchange model takes volatility from the mix, not from asset_volatility.")
@@ -258,9 +245,10 @@ def _notes(exposure: Exposure, model: str) -> list[str]:
             f"A guarantor lowers the fair premium and expected loss of {counted(number, 'plan')}."
         )
     if unknown := int(np.isnan(exposure.probability).sum()):
-        notes.append(
+        said = (
             f"No insolvency probability for {counted(unknown, 'plan')}, so no fair premium or "
-            "expected loss, here or in the totals. To assume one: "
-            "--default insolvency_probability=0.5%."
+            "expected loss, here or in the totals."
         )
+        remedy = Remedy("To assume one", "--default", "rating=BB")
+        notes.append(warning(said, "no_probability", remedy))
     return notes

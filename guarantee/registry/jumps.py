@@ -1,5 +1,6 @@
 """Doubt a filing whose amounts are hundreds of times those of the year before, or a sliver."""
 
+from guarantee.core.notes import warning
 from collections.abc import Iterable, Mapping
 from statistics import median_low
 
@@ -43,7 +44,8 @@ def jump_doubts(
     if 2 * len(jumps) > compared and (unit := likely_unit(max(ratio, 1 / ratio))):
         which = "this year's file" if ratio < 1 else f"the file for {last_year}"
         advice = f"If {which} is in {unit}, import it again with --unit {unit}."
-    return [
+    said = (
         f"Assets or liabilities have jumped since {last_year} in {counted(len(jumps), 'plan')}: "
         f"{listed(names, 3)}. {advice}"
-    ]
+    )
+    return [warning(said, "jump")]

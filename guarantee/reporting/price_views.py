@@ -1,12 +1,13 @@
 """Option values, short enough for a screen."""
 
+from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
 from heapq import nlargest
 
 from guarantee.core.display import Display
 from guarantee.core.errors import counted
 from guarantee.core.sheet import Sheet, facts_sheet
 from guarantee.pricing.models import MODELS
-from guarantee.pricing.prices import LABELS, Prices, price_sheet
+from guarantee.pricing.prices import LABELS, Prices
 from guarantee.risk.sponsors import SponsorDefault
 
 LARGEST = 10
@@ -38,7 +39,7 @@ def price_overview(prices: Prices) -> list[Sheet]:
 
 
 def _largest(prices: Prices, lead: str) -> Sheet:
-    sheet, display = price_sheet(prices), Display(prices.currency)
+    sheet, display = table_of(prices), Display(prices.currency)
     # Beside a year's levy goes a year's fair premium.
     is_annual = "levy" in sheet.columns and "annual_fair_premium" in sheet.columns
     names = ["shortfall", "put_value", "annual_fair_premium" if is_annual else "fair_premium"]

@@ -1,5 +1,9 @@
 """Load assumptions: the US set, then each file in turn, then single changes."""
 
+from dataclasses import dataclass
+from collections.abc import Sequence
+from guarantee.core.money import NO_CURRENCY
+from guarantee.core.notes import Remedy, warning
 import os
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
@@ -28,6 +32,10 @@ MEANINGS: dict[str, str] = {
     for section, model in _SECTIONS.items()
     for name, info in model.model_fields.items()
 }
+_CURRENCY_OF_SET = {name: code for code, name in SET_OF_CURRENCY.items()} | {
+    "kr-priority": "KRW",
+    **dict.fromkeys((DEFAULT_SET, "pbgc", "pbgc-2023"), "USD"),
+}
 _BASIS_EXAMPLE = '"rates.mean" = { status = "judgement", source = "..." }'
 
 _One: TypeAlias = str | os.PathLike[str]
@@ -49,8 +57,46 @@ def load_assumptions(
     return found
 
 
-def names_korea(files: AssumptionFiles) -> bool:
-    return _path(SET_OF_CURRENCY["KRW"]) in _paths(files)
+@dataclass(frozen=True)
+class Assumed:
+    """The assumptions in force, and the files that they came from."""
+
+    values: Assumptions
+    paths: Sequence[Path] = ()
+
+    @property
+    def _currencies(self) -> list[str]:
+        """Of the shipped sets that were named, in order."""
+        own = {_path(name): code for name, code in _CURRENCY_OF_SET.items()}
+        return [own[path] for path in self.paths if path in own]
+
+    @property
+    def in_korea(self) -> bool:
+        return "KRW" in self._currencies
+
+    def notes(self, currency: str) -> list[str]:
+        """Where a file sets nothing, or a country's set meets another country's money."""
+        notes: list[str] = [
+            warning(
+                f"{path} sets no assumption, so it changes nothing. The US set holds for every "
+                "key that no other file gives."
+            )
+            for path in self.paths
+            if not any(read_toml(path).values())
+        ]
+        named = self._currencies
+        if currency in ("", NO_CURRENCY, *(named or ["USD"])) or len(named) < len(self.paths):
+            return notes
+        if named:
+            return [f"The assumptions are for {named[-1]}, although the amounts are in {currency}."]
+        said = f"The US assumptions were used, although the amounts are in {currency}."
+        own = SET_OF_CURRENCY.get(currency, "FILE")
+        return [warning(said, "other_country", Remedy("For that country's", "--assumptions", own))]
+
+
+def assuming(files: AssumptionFiles = None, changes: Mapping[str, object] | None = None) -> Assumed:
+    paths = _paths(files)
+    return Assumed(load_assumptions(paths, changes), paths)
 
 
 def _paths(files: AssumptionFiles) -> list[Path]:
@@ -62,23 +108,6 @@ def with_values(assumptions: Assumptions, values: Mapping[str, Any], source: str
     content = assumptions.model_dump()
     _overlay(content, dict(values), source, source)
     return _checked(content, source)
-
-
-def set_notes(files: AssumptionFiles, currency: str) -> list[str]:
-    """A warning where a file sets nothing, or the default set meets another country's money."""
-    if files:
-        return [
-            f"{path} sets no assumption, so it changes nothing. The US set holds for every key "
-            "that no other file gives."
-            for path in _paths(files)
-            if not any(read_toml(path).values())
-        ]
-    if currency not in SET_OF_CURRENCY:
-        return []
-    return [
-        f"The US assumptions were used, although the amounts are in {currency}. For that "
-        f"country's, add --assumptions {SET_OF_CURRENCY[currency]}."
-    ]
 
 
 def assumptions_sheet(assumptions: Assumptions, sections: Iterable[str] = _SECTIONS) -> Sheet:

@@ -1,5 +1,6 @@
 """The assumptions as restating reads them."""
 
+from guarantee.core.notes import warning
 from functools import cache
 
 from guarantee.liabilities.choice import OPTION, FilingYear
@@ -41,7 +42,7 @@ def claim_load(assumptions: Assumptions, is_restated: bool) -> tuple[float, list
     if is_restated:
         used, idle = idle, used
     is_set = {name: assumptions.basis[f"claim.{name}"].status == "given" for name in (used, idle)}
-    note = (
+    note = warning(
         f"claim.{idle} has no effect {'with' if is_restated else 'without'} {OPTION}; "
         f"the load is claim.{used}."
     )

@@ -1,5 +1,6 @@
 """Each sponsor's one-year probability of insolvency: given, looked up, solved for, or drawn."""
 
+from guarantee.core.notes import warning
 from bisect import bisect_right
 from dataclasses import replace
 from decimal import Decimal
@@ -114,11 +115,12 @@ def _with_drawn_grades(table: Table, credit: Credit, seed: int) -> tuple[Table, 
     drawn = {index for index, sponsor in enumerate(sponsors) if sponsor in grades}
     for index in drawn:
         ratings[index] = grades[sponsors[index]]
-    note = (
+    note = warning(
         f"No probability, rating or score is given for {counted(len(unrated), 'sponsor')} "
         f"({counted(len(drawn), 'plan')}), so their grades are drawn at random from "
         f"credit.unrated_mix, with seed {seed}. They say nothing of any one sponsor, and the "
-        "standard errors do not cover this draw: try another --seed."
+        "standard errors do not cover this draw: try another --seed.",
+        "drawn_grades",
     )
     columns = table.columns | {"rating": ratings}
     return replace(table, columns=columns, warnings=[*table.warnings, note]), drawn

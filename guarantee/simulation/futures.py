@@ -1,5 +1,6 @@
 """Set up the claim model for some designs, and run it. Every design meets the same futures."""
 
+from guarantee.core.notes import Note, warning
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -36,6 +37,13 @@ class Settings:
     economy: Source | None = None
     machines: Machines = field(default_factory=Machines)
     progress: Progress | None = None
+
+    @property
+    def notes(self) -> list[str]:
+        if self.scenarios >= 1000:
+            return []
+        said = "With under 1,000 scenarios, the 99% figures rest on fewer than ten of them."
+        return [warning(said, "few_scenarios")]
 
     def check(self, designs: int = 1) -> None:
         if self.scenarios < 1:
@@ -115,10 +123,10 @@ def build_model(
         responds,
     )
     if not assumptions.rates.drift and assumptions.basis["rates.mean"].status == "given":
-        notes.append("rates.mean has no effect while rates.drift is 0. Set that to 1 to use it.")
+        notes.append(warning("rates.mean has no effect while rates.drift is 0. Set that to 1."))
     if settings.stress:
         model, words = stressed(model, settings.stress)
-        notes.append(f"Under stress: {words}")
+        notes.append(Note(f"Under stress: {words}", "stress"))
     notes += filter(None, dict.fromkeys(compiled_premiums.load(each).warning for each in programs))
     return model, notes
 

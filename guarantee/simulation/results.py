@@ -143,13 +143,12 @@ def sheets(
     sectors |= _shares(
         outcome.expected.by_sector, count, tail and (tail[0].drawn.by_sector, tail[1])
     )
-    found = {
+    return {
         "years": _sheet("Years", _by_year(design.year, outcome.paths), design.currency),
         "plans": _sheet("Plans", plans, design.currency),
         "sectors": _sheet("Sectors", sectors, design.currency),
         "assumptions": assumptions_sheet(model.assumptions),
     }
-    return found | dict(zip(["left_out"], left_out_sheets(table.rejected), strict=False))
 
 
 def _by_year(first: int, paths: Paths) -> dict[str, list[Any]]:

@@ -1,5 +1,9 @@
 """One design's simulation, and what it shows."""
 
+from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
+from guarantee.core.provenance import job
+from guarantee.risk.inputs import Inputs, load_inputs
+from guarantee.risk.assumptions import Assumed, assuming
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,8 +20,8 @@ from guarantee.levy.design_file import RuleOrFile
 from guarantee.levy.notes import result_notes
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.packs.catalogue import RulesDir
-from guarantee.risk.assumptions import AssumptionFiles, load_assumptions, names_korea, set_notes
-from guarantee.risk.exposure import Exposure, read_filed
+from guarantee.risk.assumptions import AssumptionFiles
+from guarantee.risk.exposure import Exposure
 from guarantee.simulation import results
 from guarantee.simulation.estimates import Estimate, tail_weights
 from guarantee.simulation.futures import (
@@ -40,7 +44,6 @@ from guarantee.tables.write import write_sheets
 if TYPE_CHECKING:
     import pandas as pd
 
-LONG_TABLES = ("scenarios", "paths")
 _KEPT_OF_A_STRESS = ("claims", "net_position", "deficit_prob", "any_deficit_prob")
 
 
@@ -58,8 +61,10 @@ class Run:
     notes: list[str]
 
 
-class Simulation(Shown):
+class Simulation(Result):
     """The fund's futures under one design. Amounts are floats, since they are modelled."""
+
+    _on_request = ("scenarios", "paths")
 
     def __init__(self, finished: Run) -> None:
         self._run = finished
@@ -67,19 +72,17 @@ class Simulation(Shown):
         self.notes: list[str] = finished.notes
         self.left_out: list[Problem] = finished.exposure.table.rejected
 
-    def to_frame(self, table: str = "years") -> "pd.DataFrame":
-        """By `years`, `plans`, `sectors`, `scenarios`, or scenario and year (`paths`).
+    def _tables(self) -> Tables:
+        return {
+            **self._run.sheets,
+            "scenarios": lambda: results.scenarios_sheet(self._run.outcome.paths),
+            "paths": lambda: _paths_sheet(self._run),
+        }
 
-        There are also the `assumptions` and, if it was asked for, the `sensitivity`.
-        """
-        if table not in (names := [*self._run.sheets, *LONG_TABLES]):
-            raise InputError(f"Choose a table from: {', '.join(names)}.")
-        return (
-            long_sheet(self._run, table) if table in LONG_TABLES else self._run.sheets[table]
-        ).to_frame()
-
-    def save(self, path: str | Path) -> None:
-        write_sheets(path, list(self._run.sheets.values()), document_of(self))
+    def _document(self) -> dict[str, Any]:
+        sheets = self._run.sheets
+        tables = {f"by_{name[:-1]}": sheets[name] for name in ("years", "sectors", "plans")}
+        return {**self.summary, "assumptions": self._run.model.assumptions.model_dump(), **tables}
 
     def _overview(self) -> dict[str, object]:
         share, count = self.summary["any_deficit_probability"], self.summary["scenarios"]
@@ -91,11 +94,8 @@ class Simulation(Shown):
         return first | facts | means | {"left_out": self.left_out}
 
 
-def long_sheet(found: Run, table: str) -> Sheet:
-    """One of the tables that have a row for each scenario, which are made only on request."""
+def _paths_sheet(found: Run) -> Sheet:
     paths, count = found.outcome.paths, found.settings.scenarios
-    if table == "scenarios":
-        return results.scenarios_sheet(paths)
     if count > found.model.counted:  # the same futures again, now adding up the plans in them all
         settings = replace(found.settings, progress=None)
         paths = run_model(replace(found.model, counted=count), settings).paths
@@ -106,20 +106,7 @@ def run_of(simulation: Simulation) -> Run:
     return simulation._run
 
 
-def document_of(simulation: Simulation) -> dict[str, Any]:
-    found = run_of(simulation)
-    tables = {
-        f"by_{name[:-1]}": found.sheets[name].records() for name in ("years", "sectors", "plans")
-    }
-    return {
-        **found.summary,
-        "notes": found.notes,
-        "left_out": [vars(problem) for problem in simulation.left_out],
-        "assumptions": found.model.assumptions.model_dump(),
-        **tables,
-    }
-
-
+@job
 def simulate_fund(
     plans: Source,
     rule: RuleOrFile,
@@ -150,16 +137,15 @@ def simulate_fund(
         raise InputError("--confidence must be between 0 and 1, such as 0.95 or 95%.")
     design = load_design(rule, year, parse_mapping(changes, "changes"), rules_dir)
     design.pack.manifest.require_yearly()
-    chosen = load_assumptions(assumptions, assume)
-    filings = read_filed(
+    inputs = load_inputs(
         plans,
+        assuming(assumptions, assume),
         [design],
-        need_probability=True,
-        extra=SIMULATION_FIELDS,
-        in_korea=names_korea(assumptions),
         liability_basis=liability_basis,
+        extra=SIMULATION_FIELDS,
+        seed=settings.seed,
     )
-    exposure = filings.exposure(chosen, settings.seed)
+    exposure = inputs.exposure
     model, notes = build_model(exposure, exposure.assessments, settings)
     outcome = run_model(model, settings)
     summary = {
@@ -181,15 +167,9 @@ def simulate_fund(
         summary["market_consistent_cost"] = results.as_mean(_market_consistent(model, settings))
         summary["stresses"] = _stresses(model, outcome, settings)
     if sensitivity:
-        summary |= sensitivity_of(exposure, partial(filings.exposure, seed=settings.seed), settings)
+        summary |= sensitivity_of(exposure, inputs.under, settings)
         sheets["sensitivity"] = sensitivity_sheet(summary["sensitivity"], design.currency)
-    notes = [
-        *result_notes(replace(exposure.assessments[0], table=exposure.table)),
-        *notes,
-        *set_notes(assumptions, design.currency),
-    ]
-    if settings.scenarios < 1000:
-        notes.append("With under 1,000 scenarios, the 99% figures rest on fewer than ten of them.")
+    notes = [*inputs.notes(), *notes, *settings.notes]
     return Simulation(Run(design, exposure, model, settings, outcome, summary, sheets, notes))
 
 

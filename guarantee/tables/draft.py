@@ -1,5 +1,7 @@
 """A table while it is being read: fields are parsed, perhaps derived, then checked together."""
 
+from guarantee.core.notes import Remedy
+from guarantee.core.notes import Note, as_note, prefixed
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -71,7 +73,7 @@ class Draft:
         kept.update(range(len(headings)) if keep_left else watched(headings, kept))
         self.body = read_body(self.layout, sorted(kept), keys)
         self._parsed: set[str] = set()
-        self.warnings = list(self.layout.grid.warnings)
+        self.warnings = list(self.layout.grid.warnings)  # a plain string here is a warning
         self.faults: dict[tuple[int, str], Problem] = {}  # by index and field
         self.explained: set[tuple[int, str]] = set()  # not derived, for a fault in another field
         self.powers: dict[str, int] = {}  # of ten, by which each field was multiplied
@@ -136,7 +138,7 @@ class Draft:
         return all(name in self.places or name in self.defaults for name in names)
 
     def _require_columns(self, derivable: Mapping[str, Sequence[str]]) -> None:
-        lines = []
+        lines = {}
         for each in self.fields:
             if any(self.has_all([other]) for other in self._stand_ins.get(each.name, ())):
                 continue
@@ -144,11 +146,12 @@ class Draft:
             if each.required and not self.has_all([each.name]) and not self.has_all(parts):
                 other = f", nor for all of {listed(parts)}" if each.name in derivable else ""
                 nearest = self._nearest([each.name, *each.synonyms])
-                lines.append(f"{self.name}: no column for {each.name}{other}.{nearest}")
+                lines[each.name] = f"{self.name}: no column for {each.name}{other}.{nearest}"
         if not lines:
             return
-        advice = "Rename the heading, or say which column holds a field: --column FIELD=HEADING."
-        raise InputError("\n".join([*lines, self._found(), advice]))
+        remedy = Remedy("To say which column holds a field", "--column", "FIELD=HEADING")
+        finding = "\n".join([*lines.values(), self._found()])
+        raise InputError(Note(finding, "no_column", remedy, field=" ".join(lines)))
 
     def read(self, name: str, only: Sequence[int] | None = None) -> list[Any]:
         """The field's values in every record, or in those with these indexes."""
@@ -216,7 +219,7 @@ class Draft:
         if given := given_unit(self.source.unit, field):
             what = field.name if field.name in dict(unit_pairs(self.source.unit)) else "money"
             self.warnings.append(
-                f"{self.name}: {what} is read in {given[0]} (--unit), whatever the file states."
+                Note(f"{self.name}: {what} is read in {given[0]} as asked, whatever the file states.")
             )
         self.powers[field.name] = given[1] if given else self._power(field)
         return self.powers[field.name]
@@ -237,8 +240,8 @@ class Draft:
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
         if power > 0 and self.places[field.name] in self.layout.grid.abridged_columns:
-            power, notes = 0, [f"{heading} is not scaled: its cells hold the whole amounts."]
-        self.warnings += [f"{self.name}: {note}" for note in notes]
+            power, notes = 0, [Note(f"{heading} is not scaled: its cells hold the whole amounts.")]
+        self.warnings += [prefixed(f"{self.name}: ", as_note(note, "warning")) for note in notes]
         return power
 
     @cached_property
@@ -254,7 +257,7 @@ class Draft:
             raise InputError(refusal) from None
         if field.name not in self.source.columns:
             raise InputError(f"{refusal} If it is no unit, add --column {field.name}=HEADING.")
-        self.warnings.append(f"{self.name}: the remark in {heading} is taken to be no unit.")
+        self.warnings.append(Note(f"{self.name}: the remark in {heading} is taken to be no unit."))
         return power
 
     def _cells_of(self, kinds: Collection[str]) -> list[tuple[str, Sequence[object]]]:
@@ -316,7 +319,7 @@ class Draft:
             headings={name: self.headings[name] for name in self.columns if name in self.headings},
             key=key,
             defaulted=self.defaulted,
-            warnings=list(dict.fromkeys(self.warnings)),
+            warnings=[as_note(each, "warning") for each in dict.fromkeys(self.warnings)],
             skip_invalid=self.source.skip_invalid,
             unread=unread,
             currencies=check.currencies,

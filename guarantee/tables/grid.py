@@ -18,6 +18,7 @@ class Grid:
     hides_percent: bool = False  # a cell shown as 5% cannot be told from one shown as 0.05
     warnings: tuple[str, ...] = ()
     year_filed: int | None = None  # where the rows are one year of a registry
+    log_head: str = ""  # and the seal of that registry's last action
     # Positions, from 0. A sheet is loaded as its rows are read, so ask after the first row.
     hidden_columns: set[int] = field(default_factory=set)
     hidden_rows: set[int] = field(default_factory=set)

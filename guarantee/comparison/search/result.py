@@ -1,5 +1,7 @@
 """What a search found."""
 
+from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
+from guarantee.core.sheet import Sheet
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
@@ -24,11 +26,10 @@ class Background:
     found: Design  # as it is saved
     ranges: dict[str, tuple[Decimal, Decimal]]
     assumptions: Assumptions
-    warnings: list[str]  # those of the notes that change how the answer is read
 
 
 @dataclass(frozen=True)
-class Search(Shown):
+class Search(Result):
     """`found` and `start` have each design's measures, as the JSON output does."""
 
     parameters: dict[str, Any]  # those that were varied or scaled
@@ -43,7 +44,23 @@ class Search(Shown):
     left_out: list[Problem]
     _background: Background = field(repr=False)
 
-    def save(self, path: str | Path) -> None:
+    def _tables(self) -> Tables:
+        names = self.frontier[0] if self.frontier else ()
+        return {"frontier": Sheet("Frontier", {n: [row[n] for row in self.frontier] for n in names})}
+
+    def _document(self) -> dict[str, Any]:
+        design = self._background.found
+        names = ("found", "start", "limits", "scaled", "solvency", "frontier")
+        return {
+            "rule": design.pack.name,
+            "year": design.year,
+            "currency": design.currency,
+            "plans": len(self.levies),
+            "parameters": written(self.parameters),
+            **{name: getattr(self, name) for name in names},
+        }
+
+    def save(self, path: str | Path) -> None:  # type: ignore[override]
         """Write the design file that `levy` and `billing issue` take."""
         design = self._background.found
         money = Display(design.currency).money(self.limits["revenue"])
@@ -59,17 +76,3 @@ def background_of(search: Search) -> Background:
 
 def written(values: dict[str, Any]) -> dict[str, Any]:
     return {name: "none" if value == NONE else value for name, value in values.items()}
-
-
-def document(search: Search) -> dict[str, Any]:
-    design = search._background.found
-    names = ("found", "start", "limits", "scaled", "solvency", "frontier", "notes")
-    return {
-        "rule": design.pack.name,
-        "year": design.year,
-        "currency": design.currency,
-        "plans": len(search.levies),
-        "parameters": written(search.parameters),
-        **{name: getattr(search, name) for name in names},
-        "left_out": [vars(problem) for problem in search.left_out],
-    }

@@ -1,5 +1,9 @@
 """Find the least cross-subsidy at a revenue, within limits on any plan's burden and on solvency."""
 
+from guarantee.core.provenance import job
+from guarantee.risk.inputs import Inputs, load_inputs
+from guarantee.risk.assumptions import Assumed, assuming
+from guarantee.core.notes import as_note, warning, without_codes
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context
@@ -37,18 +41,18 @@ from guarantee.core.money import minor_unit
 from guarantee.levy.design import load_design
 from guarantee.levy.design_file import RuleOrFile
 from guarantee.levy.levies import Levies
-from guarantee.levy.notes import table_notes
+from guarantee.levy.notes import rule_notes
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.packs.catalogue import RulesDir
 from guarantee.pricing.models import value_exposure
-from guarantee.risk.assumptions import AssumptionFiles, load_assumptions, set_notes
-from guarantee.risk.exposure import read_filed
+from guarantee.risk.assumptions import AssumptionFiles
 from guarantee.simulation.futures import settings_of
 from guarantee.simulation.runner import Progress
 from guarantee.tables.cells.values import parse_mapping, parse_option
 from guarantee.tables.source import Source
 
 
+@job
 def search_design(
     plans: Source,
     design: RuleOrFile,
@@ -91,20 +95,20 @@ def search_design(
         aim_for(chance, settings.scenarios)
     meter = Meter(progress)
     meter.stage(2)
-    assumed = load_assumptions(assumptions, assume)
-    filings = read_filed(
+    inputs = load_inputs(
         plans,
+        assuming(assumptions, assume),
         [loaded],
-        need_probability=True,
+        liability_basis=liability_basis,
         extra=EXTRA_FIELDS,
         view=Exchange(loaded.currency, {}, []).view,
-        liability_basis=liability_basis,
+        seed=settings.seed,
     )
-    exposure = filings.exposure(assumed, settings.seed)
+    exposure = inputs.exposure
     fair = value_exposure(exposure, exposure.assumptions, "exchange").fair.value
     if not fair.any():
         raise InputError("Every fair premium is zero, so there is no cross-subsidy to lessen.")
-    start, supplied = as_levy_bills(exposure.assessments[0], filings.table)
+    start, supplied = as_levy_bills(exposure.assessments[0], inputs.table)
     space = Space(Bills(start), ranges, float(target), fair, exposure.funding_liabilities)
 
     meter.stage(20 if chance else 99)
@@ -112,13 +116,13 @@ def search_design(
     space, excess = optimiser.space, above(share)
     optimiser.trace_frontier()
     answer = optimiser.published(_fairest_within(optimiser, share), excess)
-    notes = [*table_notes(exposure.table), *set_notes(assumptions, loaded.currency)]
+    notes = without_codes(inputs.notes(), "unconfirmed")
     before, after, solvency = None, None, None
     if chance:
         limit = SolvencyLimit(optimiser, exposure, settings, chance, excess)
         met = limit.met_from(answer)
         answer, before, after = met.design, met.start, met.fresh
-        notes += limit.notes
+        notes += [*limit.notes, *settings.notes]
         if economy is not None:
             notes.append("The fresh seed draws new failures, on the same paths from --economy.")
         solvency = {
@@ -131,15 +135,12 @@ def search_design(
             "least_revenue": met.in_search.scale * answer.candidate.revenue,
         }
     elif stress or economy is not None:
-        notes.append("Nothing is simulated without --max-deficit-probability.")
+        notes.append(warning("Nothing is simulated without --max-deficit-probability."))
 
     billed, saved = answer.assessment, to_save(loaded, answer.assessment, space)
     moved = [name for name in space.values(answer.candidate.point) if name in saved.changes]
     scaled, warnings = how_it_was_met(space, answer, moved)
-    if unsure := [
-        name for name in billed.unconfirmed if not loaded.pack.parameters[name].assumption
-    ]:
-        warnings.append(f"Unconfirmed values were used: {', '.join(unsure)}.")
+    notes += [each for each in rule_notes(billed, True) if as_note(each).code == "unconfirmed"]
     if supplied:
         warnings.append(
             f"The model supplied the sponsor's probability for {counted(supplied, 'plan')}. If the "
@@ -163,14 +164,13 @@ def search_design(
         solvency,
         frontier,
         Levies(billed),
-        [*warnings, *notes],
+        [*map(warning, warnings), *notes],
         exposure.table.rejected,
         Background(
             start.design,
             saved,
             {each.name: (exactly(each.low), exactly(each.high)) for each in ranges},
             exposure.assumptions,
-            warnings,
         ),
     )
 

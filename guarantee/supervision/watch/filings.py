@@ -1,5 +1,6 @@
 """Each plan as the tests see it: its filing, its earlier one, and what the fund stands to lose."""
 
+from guarantee.core.fields import Field
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -23,20 +24,10 @@ _COMPARED = ("assets", "liabilities", "rating", "insolvency_probability")
 _COMMON = (*_COMPARED, "plan_name", "sponsor_id", "sponsor_name", "sector", "guaranteed_share")
 
 
-def read_current(
-    source: Source, own_fields: Collection[str], restating: bool, in_korea: bool
-) -> Table:
-    own_fields = {*own_fields, *(each.name for each in RESTATING_FIELDS if restating)}
-    fields = [
-        replace(
-            field,
-            required=field.name in ("assets", "liabilities"),
-            lenient=field.lenient or field.name == "participants",  # only a waiver needs it
-        )
-        for field in known_fields()
-        if field.name in _COMMON or field.name in own_fields
-    ]
-    return read_plans(source, fields, in_korea=in_korea).checked()
+def watched_fields(own_fields: Collection[str]) -> list[Field]:
+    """Only what a test reads, so that no plan in trouble is left out for a fault elsewhere."""
+    names = {*_COMMON, *own_fields} - {"participants"}  # the loader reads them leniently
+    return [replace(field, required=False) for field in known_fields() if field.name in names]
 
 
 def read_earlier(source: Source, in_korea: bool) -> Table:

@@ -1,5 +1,10 @@
 """Test every plan, and rank those that are flagged."""
 
+from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
+from guarantee.core.provenance import job
+from guarantee.risk.inputs import Inputs, load_inputs
+from guarantee.risk.assumptions import Assumed, assuming
+from guarantee.core.notes import warning
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -24,10 +29,10 @@ from guarantee.liabilities.choice import (
 )
 from guarantee.liabilities.termination import SET_OF_CURRENCY
 from guarantee.packs.traced_rates import values_read
-from guarantee.risk.assumptions import AssumptionFiles, load_assumptions, set_notes
+from guarantee.risk.assumptions import AssumptionFiles
 from guarantee.risk.market import claim_load, opening_market
 from guarantee.supervision.watch import tables
-from guarantee.supervision.watch.filings import plans_to_test, read_current, read_earlier
+from guarantee.supervision.watch.filings import plans_to_test, read_earlier, watched_fields
 from guarantee.supervision.watch.laws import GENERAL, Laws, laws_in_force
 from guarantee.supervision.watch.tables import Ranked
 from guarantee.tables.source import Source
@@ -38,7 +43,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class WatchList(Shown):
+class WatchList(Result):
     """`provision` and `disclosed_exposure` are None where no plan could be assessed."""
 
     year: int
@@ -50,29 +55,19 @@ class WatchList(Shown):
     left_out: list[Problem]
     _sheets: dict[str, Sheet]
 
-    def to_frame(self, table: str = "plans") -> "pd.DataFrame":
-        """The ranked `plans`; or the `flags`, `tests`, `sponsors`, `sectors` or `thresholds`."""
-        if table not in self._sheets:
-            raise InputError(f"Choose a table from: {', '.join(self._sheets)}.")
-        return self._sheets[table].to_frame()
+    def _tables(self) -> Tables:
+        return self._sheets
 
-    def save(self, path: str | Path) -> None:
-        write_sheets(path, list(self._sheets.values()), document_of(self))
+    def _document(self) -> dict[str, Any]:
+        facts = ("year", "currency", "exposure", "provision", "disclosed_exposure")
+        left_out = [vars(problem) | {"id": problem.key} for problem in self.left_out]
+        return {name: getattr(self, name) for name in facts} | self._sheets | {"left_out": left_out}
 
     def _overview(self) -> dict[str, object]:
         return {"plans": len(self._sheets["plans"]), **super()._overview()}
 
 
-def sheets_of(found: WatchList) -> dict[str, Sheet]:
-    return found._sheets
-
-
-def document_of(found: WatchList) -> dict[str, Any]:
-    facts = ("year", "currency", "exposure", "provision", "disclosed_exposure", "notes")
-    listed = {name: sheet.records() for name, sheet in sheets_of(found).items()}
-    return {name: getattr(found, name) for name in facts} | listed
-
-
+@job
 def watch_plans(
     plans: Source,
     *,
@@ -95,16 +90,19 @@ def watch_plans(
     laws = laws_in_force(number, [each.lower() for each in named], changes or {})
     currency = currency_code(currency or laws.currency or NO_CURRENCY)
     own_set = None if assumptions else SET_OF_CURRENCY.get(laws.currency)
-    assumed, basis = load_assumptions(assumptions or own_set, assume), parse_basis(liability_basis)
-    claim, (load, load_notes) = assumed.claim, claim_load(assumed, basis is not None)
-    in_korea = currency == "KRW" or any(each.lower().startswith("kr") for each in named)
-    table = read_current(plans, laws.fields, basis is not None, in_korea)
-    if basis:
-        from guarantee.liabilities.restating import restate
-
-        filed = filing_year(table, plans, FilingYear(number, "the year of the law (--year)"))
-        market, _ = opening_market(assumed, filed)
-        table = restate(table, basis, filed, market, duration=market.duration)
+    inputs = load_inputs(
+        plans,
+        assuming(assumptions or own_set, assume),
+        liability_basis=liability_basis,
+        need_probability=False,
+        fields=watched_fields(laws.fields),
+        year=FilingYear(number, "the year of the law (--year)"),
+        currency=currency,
+        in_korea=any(each.lower().startswith("kr") for each in named),
+    )
+    inputs.table.checked()
+    table, assumed, load = inputs.on_basis(inputs.assumed.values)
+    claim, in_korea = assumed.claim, inputs.in_korea
     before = None if earlier is None else read_earlier(earlier, in_korea)
     label = "the earlier filing" if earlier_year is None else str(parse_year(earlier_year))
     with localcontext(EXACT):
@@ -118,33 +116,25 @@ def watch_plans(
         for line in parameter_lines(statute.parameters, values_read(rates).items(), currency)
     ]
     sheets["thresholds"] = replace(parameter_sheet(lines), title="Thresholds")
-    sheets |= dict(zip(["left_out"], left_out_sheets(table.rejected), strict=False))
     notes = [
         "Exposure is what the fund would pay, before recoveries, if the plan ended today: the "
         f"guaranteed share (by default {claim.guaranteed_share:.0%}) of "
-        f"{load:g} times the {'restated ' if basis else ''}liabilities, less the assets.",
-        *table_notes(table),
-        *load_notes,
-        *(["The tests use the liabilities as filed."] if basis else suggest_basis(table)),
+        f"{load:g} times the {'restated ' if inputs.basis else ''}liabilities, less the assets.",
+        *inputs.notes_on(table),
+        *(["The tests use the liabilities as filed."] if inputs.basis else ()),
     ]
     if unconfirmed := [f"{x.name} = {x.shown}" for x in lines if x.status == "unconfirmed"]:
         notes.append(f"Unconfirmed values were used: {', '.join(unconfirmed)}.")
     if own_set:
         notes.append(f"The {own_set} assumptions were used, to go with --country.")
-    else:
-        notes += set_notes(assumptions, currency)
     if not named:
         notes.append(
             "No --country was given, so the US tests were made, and the UK's where possible."
         )
     if before and before.rejected:
-        notes.append(f"{before.source}: its invalid rows were left out of the comparison.")
-    for status, words in (
-        ("changed", "Changed thresholds"),
-        ("unconfirmed", "Unconfirmed, or judgements"),
-    ):
-        if names := [line.name for line in lines if line.status == status]:
-            notes.append(f"{words}: {', '.join(names)}.")
+        notes.append(warning(f"{before.source}: its invalid rows were left out of the comparison."))
+    if changed := [line.name for line in lines if line.status == "changed"]:
+        notes.append(f"Changed thresholds: {', '.join(changed)}.")
     amounts = dict(
         zip(*(sheets["tests"].columns[name] for name in ("name", "amount")), strict=True)
     )

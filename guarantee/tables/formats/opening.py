@@ -1,5 +1,7 @@
 """Open a source as grids of raw cells. A file's content decides its format, not its ending."""
 
+from guarantee.core.provenance import record_file, record_input
+from guarantee.core.notes import Note
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +20,7 @@ _ENDINGS = {
     **dict.fromkeys((".csv", ".tsv", ".txt"), _TEXT),
     ".parquet": _PARQUET,
 }
+_RECORDED = ("defaults", "skip_invalid", "sheet", "encoding", "decimal", "date_order", "unit")
 _FOREIGN = {
     b"%PDF": "a PDF document",
     b"\x1f\x8b": "a gzip archive",
@@ -29,12 +32,19 @@ _FOREIGN = {
 
 def open_grids(source: TableSource) -> list[Grid]:
     """One grid, or one for each sheet that might hold the table."""
+    options = {name: each for name, each in vars(source).items() if each and name in _RECORDED}
     if isinstance(source.data, Grid):
-        return [source.data]
+        if (grid := source.data).log_head:
+            options.pop("decimal", None)  # the registry's own
+            record_input(grid.name, name=Path(grid.name).name, log_head=grid.log_head, **options)
+        return [grid]
     if not isinstance(source.data, str | os.PathLike):
-        return [read_frame(source.data)]
+        grid = read_frame(source.data)
+        record_input(grid.name, rows=len(source.data), **options)
+        return [grid]
     path = Path(source.data).expanduser()
     name, data = str(path), _read_bytes(path)
+    record_file(path, data, **options)
     for signature, what in _FOREIGN.items():
         if data.startswith(signature):
             raise InputError(f"{name}: this is {what}, not a CSV, Excel, ODS or Parquet file.")
@@ -51,8 +61,8 @@ def open_grids(source: TableSource) -> list[Grid]:
         grids = [read_delimited(name, data, source.encoding)]
     if _ENDINGS.get(path.suffix.lower(), kind) == kind:
         return grids
-    warning = f"{name}: despite its ending this is {kind}, and was read as one."
-    return [replace(grid, warnings=(warning, *grid.warnings)) for grid in grids]
+    note = Note(f"{name}: despite its ending this is {kind}, and was read as one.")
+    return [replace(grid, warnings=(note, *grid.warnings)) for grid in grids]
 
 
 def _read_bytes(path: Path) -> bytes:

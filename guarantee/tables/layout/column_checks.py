@@ -1,13 +1,16 @@
 """Account for every column of a table: its use, its rivals and its currency."""
 
+import os
 import re
+from pathlib import Path
 from collections.abc import Collection, Mapping, Sequence
 
 from guarantee.core.fields import Field
 from guarantee.tables.cells import currencies
 from guarantee.tables.cells.currencies import Mark, mark_of
 from guarantee.tables.cells.units import folded, squeezed
-from guarantee.tables.column_use import record_use
+from guarantee.core.notes import Remedy, warning
+from guarantee.core.provenance import current
 from guarantee.tables.grid import cell_text, listed, shortened
 from guarantee.tables.layout.finding import Layout
 from guarantee.tables.layout.headings import Matcher, bare, column_letter, lookalikes
@@ -37,12 +40,20 @@ class ColumnCheck:
         self._lookalikes(absent, others)
         self._meanings()
         self._currencies()
-        names = {layout.headings[at]: each.name for each, at in used}
-        doubted = [heading for about in self.doubts.values() for heading in about]
-        record_use(source.data, layout.grid.name, names, [*doubted, *self._left], self.doubts)
+        self._record()
 
-    def _doubt(self, text: str, *headings: str) -> None:
-        self.doubts[f"{self._layout.grid.name}: {text}"] = headings
+    def _record(self) -> None:
+        data = self._source.data
+        name = str(Path(data).expanduser()) if isinstance(data, str | os.PathLike) else None
+        if name and (file := current().inputs.get(name)):
+            file.used |= {self._layout.headings[at]: each.name for each, at in self._used}
+            file.doubts |= self.doubts
+            doubted = [heading for about in self.doubts.values() for heading in about]
+            left = dict.fromkeys([*file.left, *doubted, *self._left])
+            file.left = [each for each in left if each not in file.used]
+
+    def _doubt(self, text: str, *headings: str, remedy: Remedy | None = None) -> None:
+        self.doubts[warning(f"{self._layout.grid.name}: {text}", "column", remedy)] = headings
 
     def _rivals(self) -> None:
         headings, hidden = self._layout.headings, self._layout.grid.hidden_columns
@@ -63,9 +74,9 @@ class ColumnCheck:
             if rivals or place in hidden:
                 rest = f", not from {listed(list(map(named, rivals)), 4)}" if rivals else ""
                 self._doubt(
-                    f"{each.name} is read from {named(place)}{rest}. To settle that, use "
-                    f"--column {each.name}=HEADING.",
+                    f"{each.name} is read from {named(place)}{rest}.",
                     *(headings[at] for at in rivals),
+                    remedy=Remedy("To settle that", "--column", f"{each.name}=HEADING"),
                 )
 
     def _lookalikes(self, absent: Sequence[Field], others: Sequence[Field]) -> None:
@@ -74,9 +85,9 @@ class ColumnCheck:
         free = [each for each in self._left if each not in matched]
         for heading, name in lookalikes(free, absent, others):
             self._doubt(
-                f"the column {shortened(heading)} is not read. If it holds {name}, "
-                f"rename it or add --column {name}=HEADING.",
+                f"the column {shortened(heading)} is not read.",
                 heading,
+                remedy=Remedy(f"If it holds {name}", "--column", f"{name}=HEADING"),
             )
 
     def _meanings(self) -> None:

@@ -1,5 +1,6 @@
 """What the text around a table says about the scale of its numbers."""
 
+from guarantee.core.notes import Note
 import re
 from collections.abc import Sequence
 
@@ -63,7 +64,7 @@ def margin_power(field: Field, own: int | None, texts: Sequence[str]) -> tuple[i
     notes = _doubts(unclear, "amounts", "($000)")
     for power, words in stated.items():
         where = "the text around the table"
-        return power, [f"amounts are multiplied by {10**power:,}: {where} says {words!r}.", *notes]
+        return power, [Note(f"amounts are multiplied by {10**power:,}: {where} says {words!r}."), *notes]
     return 0, notes
 
 

@@ -4,6 +4,7 @@ A true record can equal a sum by chance. So a row is left out only on strong evi
 evidence it is read and named.
 """
 
+from guarantee.core.notes import Note, as_note, prefixed
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -161,10 +162,10 @@ def row_notes(grid: Grid, body: Body, summaries: Summaries) -> list[str]:
         shown = [f"{row} ({text})" if text else row for row, text in texts.items()]
         return f"row{'s' * (len(rows) > 1)} {listed(shown)}"
 
-    notes = []
+    notes: list[str] = []
     for what, left in (("totals", [*body.totals, *summaries.left_out]), ("notes", body.notes)):
         if left:
-            notes.append(f"left out as {what}: {named(left)}.")
+            notes.append(Note(f"left out as {what}: {named(left)}."))
     if summaries.doubtful:
         notes.append(
             f"read, but may be a total or an average of other rows: {named(summaries.doubtful)}. "
@@ -176,7 +177,8 @@ def row_notes(grid: Grid, body: Body, summaries: Summaries) -> list[str]:
             f"read, though hidden or filtered out in the sheet: {named(read)}. "
             "Delete any row that should not count."
         )
-    return [f"{grid.name}: {note}" for note in (*notes, *grid.found_in_rows)]
+    said = (as_note(each, "warning") for each in (*notes, *grid.found_in_rows))
+    return [prefixed(f"{grid.name}: ", each) for each in said]
 
 
 def shared_figures(grid: Grid, body: Body, places: Mapping[str, int]) -> Iterator[tuple[int, str]]:
