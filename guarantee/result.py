@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
@@ -135,9 +135,9 @@ def save_tables(result: Result, path: str | os.PathLike[str], table: str | None 
         write_sheets(path, [table_of(result, table)])
 
 
-def about_sheet(result: Result) -> Sheet:
+def about_sheet(result: Result, warnings: Sequence[str] = ()) -> Sheet:
     """The last sheet of every workbook."""
-    rows = [("Warning", note) for note in result.warnings]
+    rows = [("Warning", note) for note in dict.fromkeys([*result.warnings, *warnings])]
     rows += provenance_lines(result)
     rows += [("Note", note) for note in notes_of(result) if not is_warning(note)]
     items, values = zip(*rows, strict=True)

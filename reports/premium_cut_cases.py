@@ -10,8 +10,9 @@ import numpy as np
 
 from guarantee.core.display import percent
 from guarantee.levy.design import load_design
-from guarantee.risk.assumptions import load_assumptions, value_of, with_values
-from guarantee.risk.exposure import Floats, read_filed
+from guarantee.risk.assumptions import Assumed, load_assumptions, value_of, with_values
+from guarantee.risk.exposure import Floats
+from guarantee.risk.inputs import load_inputs
 from guarantee.risk.sections import Assumptions
 from guarantee.simulation.estimates import Estimate
 from guarantee.simulation.futures import SIMULATION_FIELDS, Settings, build_model, run_model
@@ -103,17 +104,17 @@ def futures(
     filings: Filings, design: str, assumed: Assumptions, cases: list[Case], settings: Settings
 ) -> list[Tested]:
     """The scenarios are shared among the draws of grades. Every case meets the same ones."""
-    read = read_filed(
+    read = load_inputs(
         filings.plans,
+        Assumed(assumed),
         [load_design(design)],
-        need_probability=True,
         extra=SIMULATION_FIELDS,
         liability_basis=BASIS,
     )
     each = math.ceil(settings.scenarios / DRAWS)
 
     def paths(case: Case, seed: int) -> Paths:
-        exposure = read.exposure(with_values(assumed, case.changes, "this study"), seed)
+        exposure = replace(read, seed=seed).under(with_values(assumed, case.changes, "this study"))
         own = replace(settings, scenarios=each, seed=seed, stress=case.stress)
         model, _ = build_model(exposure, exposure.assessments, own)
         return run_model(replace(model, counted=0), own).paths

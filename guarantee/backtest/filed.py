@@ -1,18 +1,16 @@
 """Each year's filings and rule, as the back-test reads them."""
 
-from guarantee.risk.inputs import Inputs, load_inputs
-from guarantee.risk.assumptions import Assumed, assuming
-from guarantee.core.notes import without_codes
-from guarantee.liabilities.choice import FilingYear
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from guarantee.calibration.filed_years import FiledYears
 from guarantee.core.errors import InputError, counted
+from guarantee.core.notes import without_codes
 from guarantee.levy.design import Design, load_design_of
-from guarantee.liabilities.choice import LiabilityBasis
+from guarantee.liabilities.choice import FilingYear, LiabilityBasis
+from guarantee.risk.assumptions import Assumed
 from guarantee.risk.exposure import Exposure
-from guarantee.risk.sections import Assumptions
+from guarantee.risk.inputs import Inputs, load_inputs
 from guarantee.simulation.futures import SIMULATION_FIELDS
 from guarantee.tables.source import as_source
 

@@ -1,8 +1,5 @@
 """Run the model through years that have happened, and set each beside its filings."""
 
-from guarantee.core.provenance import job
-from guarantee.risk.assumptions import Assumed, assuming
-from guarantee.core.notes import prefixed
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,14 +11,16 @@ from guarantee.backtest.history import history_notes, imposed_by
 from guarantee.backtest.result import BAND, Backtest
 from guarantee.calibration.filed_years import FiledYears
 from guarantee.core.errors import InputError
+from guarantee.core.notes import prefixed
+from guarantee.core.provenance import job
 from guarantee.levy.bases import with_restated_load
 from guarantee.levy.design import Design, load_design
 from guarantee.levy.design_file import RuleOrFile
-from guarantee.levy.notes import result_notes
 from guarantee.liabilities.choice import AS_GIVEN, LiabilityBasis, parse_basis
 from guarantee.packs.catalogue import RulesDir
 from guarantee.risk.assumptions import (
     AssumptionFiles,
+    assuming,
     under_assumptions,
     with_values,
 )

@@ -1,19 +1,13 @@
 """What a back-test found."""
 
-from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from guarantee.core.errors import InputError, Problem
+from guarantee.core.errors import Problem
 from guarantee.core.fields import Kind
-from guarantee.core.notebook import Shown
-from guarantee.core.sheet import Sheet, left_out_sheets
+from guarantee.core.sheet import Sheet
+from guarantee.result import Result, Tables
 from guarantee.risk.assumptions import assumptions_sheet
 from guarantee.risk.sections import Assumptions
-from guarantee.tables.write import write_sheets
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 BAND = (5, 95)  # the percentiles that are `low` and `high`
 MEASURES: dict[str, Kind] = {"premiums": "money", "assets": "money", "participants": "count"}

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING
@@ -18,6 +19,7 @@ from guarantee.billing.runs.issuing import IssueOptions, IssueReport, issue
 from guarantee.billing.runs.verification import Audit, Verification, audit
 from guarantee.billing.stored_runs import find_runs, require_runs
 from guarantee.core.errors import InputError, RowsError
+from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
 from guarantee.core.years import parse_year
 from guarantee.levy.design import load_design
@@ -26,7 +28,7 @@ from guarantee.packs.catalogue import RulesDir, known_fields
 from guarantee.registry import importing, withdrawing
 from guarantee.registry.database import Database
 from guarantee.registry.filings import as_grid, filed_years, latest_filings, require_year
-from guarantee.registry.log import Author
+from guarantee.registry.log import Author, head
 from guarantee.tables.cells.values import parse_day, parse_option
 from guarantee.tables.grid import Grid
 from guarantee.tables.source import Source, TableSource
@@ -56,6 +58,7 @@ class Registry:
     def __repr__(self) -> str:
         return f"<Registry {self._database.name}>"
 
+    @job
     def import_plans(
         self,
         plans: Source,
@@ -110,8 +113,9 @@ class Registry:
         """The year's filings, by default the latest year's, for any function that takes plans."""
         with self._database.reading() as connection:
             number = require_year(connection, self._database.name, optional_year(year))
-            filings = latest_filings(connection, number)
+            filings, seal = latest_filings(connection, number), head(connection)
         grid = as_grid(f"{self._database.name}, {number}", filings.values(), number)
+        grid = replace(grid, log_head=seal)
         return TableSource(grid, defaults=defaults or {}, skip_invalid=skip_invalid, decimal=".")
 
     def export(self, year: Year) -> "pd.DataFrame":
@@ -122,6 +126,7 @@ class Registry:
         with self._database.reading() as connection:
             return listings.history_sheet(connection, plan_id).to_frame()
 
+    @job
     def issue(
         self,
         rule: RuleOrFile,
@@ -209,6 +214,7 @@ class Registry:
             faults = (f"{each.column} {each.value!r}: {each.cause}" for each in error.problems)
             raise InputError(f"The payment was not recorded: {'; '.join(faults)}.") from error
 
+    @job
     def import_payments(
         self,
         source: Source,
@@ -346,6 +352,7 @@ class Registry:
         day = parse_day(through, "--through")
         return in_books(self, by, reason, dry_run, lambda books: bookkeeping.close(books, day))
 
+    @job
     def balance(
         self, as_of: Day | None = None, *, rates: Source | None = None, plan: str | None = None
     ) -> Balances:
@@ -354,6 +361,7 @@ class Registry:
         with self._database.reading() as connection:
             return balances(connection, LateLaw(connection, day, self._rules_dir, interest), plan)
 
+    @job
     def aged(self, as_of: Day | None = None, *, plan: str | None = None) -> Balances:
         """Each open balance, by the days since it fell due."""
         day = parse_day(as_of or date.today(), "--as-of")

@@ -17,6 +17,7 @@ from guarantee.calibration.cohorts import Cohorts, read_cohorts
 from guarantee.calibration.migration import fit_migration, is_cumulative
 from guarantee.calibration.results import AssumptionFit, file_name, reading_notes
 from guarantee.core.errors import InputError, counted
+from guarantee.core.provenance import job
 from guarantee.risk.assumptions import AssumptionFiles, load_assumptions, with_values
 from guarantee.risk.exposure import Floats
 from guarantee.tables.source import Source
@@ -28,6 +29,7 @@ _NODES, _WEIGHTS = roots_hermitenorm(40)
 _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
 
 
+@job
 def calibrate_defaults(
     cohorts: Source,
     *,

@@ -11,12 +11,15 @@ from numpy.typing import NDArray
 
 from guarantee.calibration.incentives import incentives
 from guarantee.core.errors import InputError, Problem
+from guarantee.core.notes import without_codes
 from guarantee.core.table import Table
 from guarantee.levy.design import Design
-from guarantee.liabilities.choice import LiabilityBasis, parse_basis
+from guarantee.liabilities.choice import FilingYear, LiabilityBasis, parse_basis
 from guarantee.plans.fields import PLAN_FIELDS
-from guarantee.risk.exposure import Floats, floats, read_exposure
+from guarantee.risk.assumptions import Assumed
+from guarantee.risk.exposure import Floats, floats
 from guarantee.risk.holdings import equity_shares
+from guarantee.risk.inputs import load_inputs
 from guarantee.risk.sections import Assumptions
 from guarantee.tables.source import Source, as_source
 
@@ -81,7 +84,7 @@ def read_panel(
         frames.append(frame)
         left_out += table.rejected
         # Plans without assets are not used as given here, and the fit counts them itself.
-        notes += [each for each in table.warnings if "assets are exactly 0" not in each]
+        notes += without_codes(table.warnings, "zero_assets")
     if not (restated := parse_basis(basis)):
         notes.append(
             "Liabilities were used as given, for both funding and termination. If they are "
@@ -120,18 +123,18 @@ def _read_year(
 ) -> tuple[pd.DataFrame, Table]:
     # A plan that gives no amounts cannot be fitted, but its filing shows that it has not ended.
     source = as_source(source)
-    exposure = read_exposure(
+    exposure = load_inputs(
         replace(
             source,
             defaults={"assets": 0, "liabilities": 0, **source.defaults},
             columns={"rating": "", **source.columns},  # unused here, so an odd one stops nothing
         ),
-        assumptions,
+        Assumed(assumptions),
         need_probability=False,
         extra=_EXTRA,
         liability_basis=basis,
-        year=year,
-    )
+        year=FilingYear(year, "the year given"),
+    ).exposure
     table, rates = exposure.table, exposure.assumptions.rates
     starts = table.columns["plan_year_start"]
     accounts = {name: floats(table, field) for name, field in _ACCOUNTS.items()}

@@ -11,6 +11,7 @@ from guarantee.calibration.cohorts import YEAR
 from guarantee.calibration.results import AssumptionFit, file_name, reading_notes
 from guarantee.core.errors import InputError, counted
 from guarantee.core.fields import Field
+from guarantee.core.provenance import job
 from guarantee.core.table import Table
 from guarantee.risk.exposure import Floats, floats
 from guarantee.tables.reader import read_table
@@ -67,6 +68,7 @@ class _Findings:
         return known < _FEWEST_YEARS
 
 
+@job
 def calibrate_markets(history: Source) -> AssumptionFit:
     """Fit `rates`, and the spread, `equity` and `wages` where the file has them, at year ends."""
     table = _read(history)

@@ -15,6 +15,7 @@ from guarantee.calibration.panel import followed
 from guarantee.calibration.responses import fit_responses, response_sheet
 from guarantee.calibration.results import AssumptionFit
 from guarantee.core.errors import InputError, counted
+from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
 from guarantee.levy.design import load_design
 from guarantee.liabilities.choice import LiabilityBasis
@@ -29,6 +30,7 @@ _BETA = "plan.equity_beta"
 _TOTALS_NOTE = "Over the plans in each fit. No law is fitted to one year, so single years differ."
 
 
+@job
 def calibrate_plans(
     filings: FiledYears,
     *,

@@ -4,22 +4,19 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from guarantee.core.errors import InputError, Problem
-from guarantee.core.notebook import Shown
 from guarantee.core.sheet import Sheet
 from guarantee.core.table import Table
+from guarantee.result import Result, Tables
 from guarantee.risk.assumption_files import write_values
-from guarantee.risk.assumptions import load_assumptions, within_limits
+from guarantee.risk.assumptions import load_assumptions, with_values, within_limits
 from guarantee.risk.sections import Basis
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
-class Fit(Shown):
+class Fit(Result):
     title: str
     source: str  # the method and the data, for whoever meets the values later
     estimates: dict[str, float]
@@ -44,8 +41,12 @@ class Fit(Shown):
             "left_out": [asdict(each) for each in self.left_out],
         }
 
-    def to_frame(self) -> "pd.DataFrame":
-        return self.sheets()[0].to_frame()
+    def _tables(self) -> Tables:
+        names = ("estimates", "ranking", "calibration")
+        return dict(zip(names, self.sheets(), strict=False))
+
+    def _document(self) -> dict[str, Any]:
+        return self.document()
 
     def _overview(self) -> dict[str, object]:
         return {**self.estimates, "left_out": self.left_out, "notes": self.notes}
@@ -61,18 +62,20 @@ class AssumptionFit(Fit):
     def sheets(self) -> list[Sheet]:
         return [*super().sheets(), *self.checks.values()]
 
+    def _tables(self) -> Tables:
+        return dict(zip(("estimates", *self.checks), self.sheets(), strict=True))
+
     def document(self) -> dict[str, Any]:
         ranges = {key: self._range(key) for key in self.ranges}
         checks = {name: sheet.records() for name, sheet in self.checks.items()}
         return super().document() | {"ranges": ranges} | checks
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str]) -> None:  # type: ignore[override]
         """Write a partial assumptions file."""
         try:
-            load_assumptions(changes=self.estimates)
+            with_values(load_assumptions(), self.estimates, "the models refuse this fit")
         except InputError as error:
-            cause = str(error).removeprefix("--assume:")
-            raise InputError(f"Cannot write {path}: the models refuse this fit:{cause}") from None
+            raise error.within(f"Cannot write {path}") from None
         values: dict[str, Any] = {}
         for key, estimate in self.estimates.items():
             section, name, *entry = key.split(".", 2)

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,15 +16,16 @@ from guarantee.calibration.sponsor_model import (
     population_rate_of,
 )
 from guarantee.core.errors import Problem, counted
-from guarantee.core.notebook import Shown
-from guarantee.core.sheet import Sheet, left_out_sheets
+from guarantee.core.provenance import job
+from guarantee.core.sheet import Sheet
 from guarantee.plans.any_columns import column, look_at
+from guarantee.result import (
+    Result,
+    Tables,
+    sheets_of,
+)
 from guarantee.tables.cells.units import squeezed
 from guarantee.tables.source import Source
-from guarantee.tables.write import write_sheets
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 PROBABILITY = "insolvency_probability"
 _IDS = ("plan_id", "sponsor_id", "ein")
@@ -32,25 +33,23 @@ _LEAST = 1e-6  # no history of firms can support a claim of certainty
 
 
 @dataclass(frozen=True)
-class Scores(Shown):
+class Scores(Result):
     sheet: Sheet
     id_column: str
     notes: list[str]
     left_out: Sequence[Problem]
 
     def sheets(self) -> list[Sheet]:
-        return [self.sheet, *left_out_sheets(self.left_out)]
+        return sheets_of(self)
 
-    def to_frame(self) -> "pd.DataFrame":
-        return self.sheet.to_frame()
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        write_sheets(path, self.sheets())
+    def _tables(self) -> Tables:
+        return {"scores": self.sheet}
 
     def _overview(self) -> dict[str, object]:
         return {"sponsors": len(self.sheet), "left_out": self.left_out, "notes": self.notes}
 
 
+@job
 def score_sponsors(
     model: SponsorModel | str | os.PathLike[str],
     sponsors: Source,

@@ -13,6 +13,7 @@ from guarantee.calibration.firms import Firms, read_firms
 from guarantee.calibration.results import Fit, file_name
 from guarantee.calibration.sponsor_model import UNCORRECTED, SponsorModel, population_rate_of
 from guarantee.core.errors import InputError, counted
+from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet, facts_sheet
 from guarantee.risk.exposure import Floats
 from guarantee.tables.grid import listed
@@ -49,7 +50,7 @@ class SponsorFit(Fit):
         facts = {name: getattr(self, name) for name in names.split()}
         return facts | {"population_rate": self.model.population_rate} | super().document()
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str]) -> None:  # type: ignore[override]
         """Write the model, for `score_sponsors`."""
         self.model.save(path)
 
@@ -57,6 +58,7 @@ class SponsorFit(Fit):
         return {"firms": self.firms, "auc": self.auc, **super()._overview()}
 
 
+@job
 def calibrate_sponsors(
     history: Source,
     *,

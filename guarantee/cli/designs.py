@@ -3,7 +3,7 @@
 import shlex
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -18,14 +18,15 @@ from guarantee.cli.options import (
     option,
     pairs,
 )
-from guarantee.cli.output import Output, Reporting, send_tables, table_option
+from guarantee.cli.output import Output, Reporting, table_option
 from guarantee.cli.risk.models import Futures
-from guarantee.cli.terminal import progress_bar, say, show_left_out, show_notes
+from guarantee.cli.terminal import progress_bar, say, warn_of
 from guarantee.core.errors import InputError
 from guarantee.core.sheet import Sheet
 
 if TYPE_CHECKING:
     from guarantee.comparison.rate_setting import Solution
+    from guarantee.comparison.search.result import Search
 
 
 def compare(
@@ -78,7 +79,7 @@ def compare(
     liability_basis: LiabilityBasis = "as-given",
 ) -> None:
     """Compare premium designs: who pays, who subsidises whom, and whether the fund survives."""
-    from guarantee.comparison.result import compared_of, document, sheets
+    from guarantee.comparison.result import compared_of
     from guarantee.comparison.side_by_side import compare_designs
     from guarantee.reporting.comparison.table import comparison_overview
 
@@ -86,8 +87,6 @@ def compare(
         raise InputError("--year picks the filings in --db. Write a design's year as RULE:YEAR.")
     if table == "sweep" and not sweep:
         raise InputError("--table sweep needs --sweep.")
-    output.check(plans.plans, futures.economy)
-    reporting.check(plans.plans, futures.economy, output.out)
     with progress_bar("Scenarios") as progress:
         result = compare_designs(
             plans.chosen(year),
@@ -106,16 +105,12 @@ def compare(
             **vars(futures),
             **assuming.arguments(),
         )
-    found = compared_of(result)
-    show_left_out(result.left_out)
-    reporting.write(result)
-    overview = partial(comparison_overview, found)
+    overview = partial(comparison_overview, compared_of(result))
     view = (lambda _: overview()) if table in ("designs", "sweep") else None
-    send_tables(output, table, sheets(found), lambda: document(found), overview, view)
+    output.deliver(result, overview, table, reporting, view)
     ending = output.out.suffix.lower() if output.out else f".{output.format}"
     if sweep and table is None and ending in (".csv", ".tsv", ".parquet"):
         say("This format holds one table, the designs. For the sweep, add --table sweep.")
-    show_notes(result.notes)
 
 
 def solve(
@@ -140,7 +135,10 @@ def solve(
 ) -> None:
     """Set a year's rates so that the bills raise a levy estimate, caps included."""
     from guarantee.comparison.rate_setting import solve_rates
+    from guarantee.reporting.levy_views import levy_overview
+    from guarantee.result import table_of
 
+    _check_design_name(out)
     solution = solve_rates(
         plans.chosen(choice.levy_year()),
         **choice.arguments(),
@@ -153,35 +151,8 @@ def solve(
         ceiling=ceiling,
         liability_basis=liability_basis,
     )
-    show_left_out(solution.left_out)
-    if out is not None:
-        solution.save(out)
-    facts = {"estimate": solution.estimate, "parameters": solution.parameters}
-    document = facts | {"totals": solution.levies.totals, "notes": solution.notes}
-    Output(format).send(_solved(solution), lambda: document)
-    if out is None:
-        say("To keep it, add --out design.toml")
-    else:
-        folders = [part for each in choice.rules_dir or () for part in ("--rules-dir", str(each))]
-        say(f"Wrote {out}. Bill from it with {shlex.join(['--design', str(out), *folders])}")
-    show_notes(solution.notes)
-
-
-def _solved(solution: "Solution") -> list[Sheet]:
-    from guarantee.comparison.rate_setting import designs_of
-    from guarantee.core.money import plain
-    from guarantee.reporting.levy_views import levy_overview
-
-    def written(value: Any) -> str:
-        return f"[{', '.join(map(written, value))}]" if isinstance(value, tuple) else plain(value)
-
-    before = designs_of(solution)[0].periods[0].values
-    columns = {
-        "parameter": list(solution.parameters),
-        "was": [written(before[name].value) for name in solution.parameters],
-        "solved": [written(value) for value in solution.parameters.values()],
-    }
-    return [Sheet("Rates", columns), levy_overview(solution.levies)[0]]
+    sheets = [table_of(solution), levy_overview(solution.levies)[0]]
+    _deliver_design(solution, sheets, format, out, choice.rules_dir)
 
 
 def search(
@@ -210,14 +181,12 @@ def search(
     liability_basis: LiabilityBasis = "as-given",
 ) -> None:
     """Find the fairest design that raises a revenue, within limits on burden and solvency."""
-    from guarantee.comparison.search.result import document
     from guarantee.comparison.search.searching import search_design
     from guarantee.reporting.search import search_overview
 
     if year is not None and not plans.in_registry():
         raise InputError("--year picks the filings in --db. Write a design's year as RULE:YEAR.")
-    reporting.check(plans.plans, futures.economy, out)
-    _check_outputs(out, reporting.report, [design, *(assuming.assumptions or ())])
+    _check_design_name(out)
     with progress_bar("Searching") as progress:
         result = search_design(
             plans.chosen(year),
@@ -233,25 +202,33 @@ def search(
             **vars(futures),
             **assuming.arguments(),
         )
-    show_left_out(result.left_out)
-    reporting.write(result)
+    _deliver_design(result, search_overview(result), format, out, rules_dir, reporting)
+
+
+def _check_design_name(out: Path | None) -> None:
+    if out is not None and out.suffix.lower() != ".toml":
+        raise InputError(f"Cannot write {out}: a design's name must end in .toml.")
+
+
+def _deliver_design(
+    result: "Solution | Search",
+    sheets: list[Sheet],
+    format: Format | None,
+    out: Path | None,
+    rules_dir: list[Path] | None,
+    report: Reporting | None = None,
+) -> None:
+    from guarantee.result import Listing
+
+    warn_of(result)
+    if report:
+        report.write(result)
     if out is not None:
         result.save(out)
-    Output(format).send(search_overview(result), lambda: document(result))
+    shown = result if format == Format.json else Listing(sheets, notes=result.notes)
+    Output(format).deliver(shown)
     if out is None:
         say("To keep it, add --out design.toml")
     else:
         folders = [part for each in rules_dir or () for part in ("--rules-dir", str(each))]
         say(f"Wrote {out}. Bill from it with {shlex.join(['--design', str(out), *folders])}")
-    show_notes(result.notes)
-
-
-def _check_outputs(out: Path | None, report: Path | None, inputs: list[str]) -> None:
-    """A search may take minutes, so a bad name is refused first."""
-    for path in filter(None, (out, report)):
-        if not path.parent.is_dir():
-            raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
-    if out is not None and out.suffix.lower() != ".toml":
-        raise InputError(f"Cannot write {out}: a design's name must end in .toml.")
-    if out is not None and any(out.resolve() == Path(each).resolve() for each in inputs):
-        raise InputError(f"--out would overwrite the input, {out}. Choose another name.")

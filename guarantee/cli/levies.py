@@ -1,6 +1,6 @@
 """guarantee rules, levy, explain, statements and messages"""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -25,8 +25,9 @@ from guarantee.cli.options import (
     pairs,
 )
 from guarantee.cli.output import Output
-from guarantee.cli.terminal import progress_bar, say, show_left_out, show_notes
+from guarantee.cli.terminal import progress_bar, say, show_notes, warn_of
 from guarantee.core.errors import InputError, counted
+from guarantee.core.provenance import current
 from guarantee.core.sheet import Sheet
 
 if TYPE_CHECKING:
@@ -50,11 +51,10 @@ def rules(
     from guarantee.levy.design import load_design_of
     from guarantee.packs.catalogue import find_pack
 
-    output.check()
     if rule is None:
         if check or page or changes:
             raise InputError("Name a rule, as in: guarantee rules pbgc")
-        output.send([rules_sheet(rules_dir, year)])
+        output.send(rules_sheet(rules_dir, year))
         return
     pack = find_pack(rule, rules_dir)
     if page:
@@ -71,27 +71,23 @@ def rules(
 def _describe(design: "Design", output: Output) -> None:
     from guarantee.levy.description import inputs_sheet, parameters_in_force
     from guarantee.levy.notes import parameter_sheet
+    from guarantee.result import Listing
 
     pack, manifest = design.pack, design.pack.manifest
     lines = parameters_in_force(design)
     inputs = inputs_sheet(pack, design.formula.spec)
     about = [manifest.description, f"It covers {manifest.years_covered}."]
-    output.send(
-        [parameter_sheet(lines), inputs],
-        document=lambda: {
-            "rule": pack.name,
-            "title": manifest.title,
-            "year": design.year,
-            "currency": design.currency,
-            "inputs": inputs.records(),
-            "parameters": [vars(line) for line in lines],
-        },
-        screen=lambda: [
-            Sheet(f"{manifest.title}, {design.year_label}", {}, notes=about),
-            inputs,
-            parameter_sheet(lines),
-        ],
-    )
+    document = {
+        "rule": pack.name,
+        "title": manifest.title,
+        "year": design.year,
+        "currency": design.currency,
+        "inputs": inputs,
+        "parameters": [vars(line) for line in lines],
+    }
+    heading, rates = f"{manifest.title}, {design.year_label}", parameter_sheet(lines)
+    screen = [Sheet(heading, {}, notes=about), inputs, rates]
+    output.deliver(Listing([rates, inputs], document), lambda: screen)
 
 
 def _check(pack: "RulePack") -> None:
@@ -115,24 +111,13 @@ def levy(
     liability_basis: LiabilityBasis = "as-given",
 ) -> None:
     """Compute each plan's levy for a year."""
-    from guarantee.levy.levies import compute_levies, levy_document, levy_sheet, levy_sheets
+    from guarantee.levy.levies import compute_levies, with_steps
     from guarantee.reporting.levy_views import levy_overview
 
-    output.check(plans.plans)
     levies = compute_levies(
         plans.chosen(choice.levy_year()), **choice.arguments(), liability_basis=liability_basis
     )
-    show_left_out(levies.left_out)
-    sheets = levy_sheets(levies, steps) if output.is_workbook else [levy_sheet(levies, steps)]
-    output.send(sheets, lambda: levy_document(levies, sheets[0]), lambda: levy_overview(levies))
-    show_notes(levies.notes)
-    _leave_to_the_exit(levies)
-
-
-def _leave_to_the_exit(result: object) -> None:
-    """Freeing a million objects takes time. In a cycle they wait for a collection, or the exit."""
-    cycle = [result]
-    cycle.append(cycle)
+    output.deliver(with_steps(levies, steps), lambda: levy_overview(levies))
 
 
 def explain(
@@ -144,17 +129,15 @@ def explain(
 ) -> None:
     """Show one plan's levy step by step, with the law behind each step."""
     from guarantee.levy.explanation import explain_levy
-    from guarantee.reporting.levy_views import explanation_sheets, explanation_view
+    from guarantee.reporting.levy_views import explanation_view
 
-    output.check(plans.plans)
     found = explain_levy(
         plans.chosen(choice.levy_year()),
         plan,
         **choice.arguments(),
         liability_basis=liability_basis,
     )
-    output.send(explanation_sheets(found), lambda: asdict(found), lambda: explanation_view(found))
-    show_notes(found.notes)
+    output.deliver(found, lambda: explanation_view(found))
 
 
 class StatementFormat(StrEnum):
@@ -243,7 +226,7 @@ def statements(
             progress=progress,
             **page.arguments(),
         )
-    show_left_out(written.left_out)
+    warn_of(written)
     say(f"Wrote {counted(written.count, 'statement')}, listed in {written.index}")
     show_notes(written.notes)
 
@@ -277,5 +260,7 @@ def _source(
         registry = open_registry(plans.db, rules_dir)
         if run is not None or has_runs(registry, rules, year):
             return registry
-        show_notes([f"No bills are issued for {year}, so these statements are calculations."])
+        current().notes.append(
+            f"No bills are issued for {year}, so these statements are calculations."
+        )
     return plans.chosen(year)

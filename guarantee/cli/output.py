@@ -3,17 +3,21 @@
 import re
 import shlex
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from guarantee.cli.options import Format
-from guarantee.cli.terminal import say, show_sheets
+from guarantee.cli.terminal import say, show_notes, show_sheets, warn_of
 from guarantee.core.errors import InputError, suggestion
+from guarantee.core.provenance import current
 from guarantee.core.sheet import Sheet
+
+if TYPE_CHECKING:
+    from guarantee.result import Result
 
 
 @dataclass(frozen=True)
@@ -26,44 +30,67 @@ class Output:
         typer.Option("--out", metavar="FILE", help="Write .csv, .tsv, .json, .xlsx or .parquet."),
     ] = None
 
+    def __post_init__(self) -> None:
+        """Refuse a bad --out before the work is done."""
+        if self.out is not None:
+            from guarantee.tables.write import check_ending
+
+            if self.format not in (None, Format.table, check_ending(self.out)[1:]):
+                raise InputError(
+                    f"--format {self.format} does not fit {self.out}. Leave --format out."
+                )
+
     @property
     def is_workbook(self) -> bool:
         return self.out is not None and self.out.suffix.lower() == ".xlsx"
 
-    def check(self, *inputs: Path | None) -> None:
-        """Refuse a bad --out before the work is done."""
-        from guarantee.tables.write import check_ending
+    def or_csv(self) -> "Output":
+        return self if self.out or self.format else Output(Format.csv)
 
-        if self.out is None:
-            return
-        ending = check_ending(self.out)
-        if self.format not in (None, Format.table, ending[1:]):
-            raise InputError(f"--format {self.format} does not fit {self.out}. Leave --format out.")
-        for path in filter(None, inputs):
-            if self.out.exists() and path.exists() and self.out.samefile(path):
-                raise InputError(f"--out would overwrite the input, {path}. Choose another name.")
-
-    def send(
+    def deliver(
         self,
-        sheets: Sequence[Sheet],
-        document: Callable[[], object] | None = None,
+        result: "Result",
         screen: Callable[[], Sequence[Sheet]] | None = None,
+        table: str | None = None,
+        report: "Reporting | None" = None,
+        view: Callable[[Sheet], Sequence[Sheet]] | None = None,
     ) -> None:
-        """`screen` gives a short view for people; by default they see the sheets themselves."""
-        from guarantee.tables.write import csv_text, json_text, write_sheets
+        """Warnings, then the result, then notes.
 
+        `screen` is a short view for people. `view` takes its place when a `table` is chosen.
+        """
+        from guarantee.result import document_of, notes_of, save_tables, sheets_of, table_of
+        from guarantee.tables.write import csv_text, json_text
+
+        def shown() -> Sequence[Sheet]:
+            if chosen is not None:
+                return (view or _corner)(chosen)
+            return screen() if screen else sheets_of(result)
+
+        warn_of(result)
+        chosen = table_of(result, table) if table else None
         if self.out is not None:
-            is_json = self.out.suffix.lower() == ".json"
-            write_sheets(self.out, sheets, document() if document and is_json else None)
+            protect("--out", self.out)
+        if report:
+            report.write(result)
+        if self.out is not None:
+            save_tables(result, self.out, table)
             if screen and sys.stdout.isatty():
-                show_sheets(screen())
+                show_sheets(shown())
             say(f"Wrote {self.out}")
         elif self.format == Format.csv:
-            sys.stdout.write(csv_text(sheets[0]))
+            sys.stdout.write(csv_text(table_of(result) if chosen is None else chosen))
         elif self.format == Format.json:
-            sys.stdout.write(json_text(document() if document else sheets[0]))
+            sys.stdout.write(json_text(document_of(result, table)))
         else:
-            show_sheets(screen() if screen else sheets)
+            show_sheets(shown())
+        show_notes(notes_of(result))
+
+    def send(self, *sheets: Sheet, screen: Sequence[Sheet] | None = None) -> None:
+        """Tables that have no notes, and whose JSON is a list."""
+        from guarantee.result import Listing
+
+        self.deliver(Listing(sheets), None if screen is None else lambda: screen)
 
 
 @dataclass(frozen=True)
@@ -75,28 +102,36 @@ class Reporting:
         ),
     ] = None
 
-    def check(self, *others: Path | None) -> None:
-        """Refuse a bad name before the work is done."""
+    def __post_init__(self) -> None:
         if self.report is not None:
             from guarantee.reporting.kit.page import check_report_ending
 
             check_report_ending(self.report)
-            if any(self.report.resolve() == each.resolve() for each in others if each):
-                raise InputError(f"--report would overwrite {self.report}. Choose another name.")
 
     def write(self, result: object) -> None:
         if self.report is not None:
             from guarantee.reporting.writers import write_report
 
+            protect("--report", self.report)
             write_report(result, self.report, command=typed_command())
             say(f"Wrote {self.report}")
 
 
+def protect(option: str, path: Path, others: Iterable[str | Path] = ()) -> None:
+    """Refuse to write over one of `others`, or over any file that the command has read."""
+    read = [each.path for each in current().inputs.values() if each.path]
+    for other in map(Path, (*others, *read)):
+        is_linked = path.exists() and other.exists() and path.samefile(other)
+        if is_linked or path.resolve() == other.resolve():
+            what = "the input, " if other.exists() else ""
+            raise InputError(f"{option} would overwrite {what}{other}. Choose another name.")
+
+
 def typed_command() -> str:
-    return shlex.join(["guarantee", *map(_without_secrets, sys.argv[1:])])
+    return shlex.join(["guarantee", *map(without_secrets, sys.argv[1:])])
 
 
-def _without_secrets(word: str) -> str:
+def without_secrets(word: str) -> str:
     """A report is passed around, so a URL loses its user, its password and its options."""
     return re.sub(r"(?<=://).*@|\?.*", "", word) if "://" in word else word
 
@@ -108,39 +143,13 @@ def table_option(*names: str) -> Any:
     """A wrong name is refused before the work is done."""
 
     def known(given: str | None) -> str | None:
-        name = given and _name(given)
+        name = given and given.strip().lower().replace(" ", "_").replace("-", "_")
         if name is not None and name not in names:
             raise typer.BadParameter(f"there is no table {given!r}. {suggestion(name, names)}")
         return name
 
     text = f"The table to print, or to write first: {', '.join(names)}."
     return typer.Option("--table", metavar="NAME", help=text, callback=known)
-
-
-def by_title(sheets: Iterable[Sheet]) -> dict[str, Sheet]:
-    return {_name(sheet.title): sheet for sheet in sheets}
-
-
-def send_tables(
-    output: Output,
-    table: str | None,
-    sheets: Mapping[str, Sheet],
-    document: Callable[[], object],
-    screen: Callable[[], Sequence[Sheet]],
-    view: Callable[[Sheet], Sequence[Sheet]] | None = None,
-) -> None:
-    """The chosen table goes first, as CSV holds only one. `view` shows it in place of `screen`."""
-    if table is None:
-        return output.send(list(sheets.values()), document, screen)
-    if table not in sheets:
-        raise InputError(f"--table: this result has no {table}. Choose from: {', '.join(sheets)}.")
-    chosen = sheets[table]
-    ordered = {table: chosen, **sheets}
-    return output.send(list(ordered.values()), document, lambda: (view or _corner)(chosen))
-
-
-def _name(text: str) -> str:
-    return text.strip().lower().replace(" ", "_").replace("-", "_")
 
 
 def _corner(sheet: Sheet) -> list[Sheet]:

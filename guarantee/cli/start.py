@@ -8,9 +8,10 @@ from typing import Annotated
 
 import typer
 
-from guarantee.cli.options import DB_VARIABLE, Assuming, Db, Format, RulesDirs
+from guarantee.cli.options import DB_VARIABLE, Assuming, Db, RulesDirs
 from guarantee.cli.output import Output
 from guarantee.cli.terminal import show_sheets
+from guarantee.core.provenance import recording
 from guarantee.core.sheet import Sheet
 
 
@@ -29,7 +30,8 @@ def demo(
     """Run the main jobs on synthetic plans."""
     from guarantee.demo.jobs import run_demo
 
-    done = run_demo(out)
+    with recording(None):  # the user gave it no input
+        done = run_demo(out)
     files = {"": [str(path) for path in done.files], " ": list(done.files.values())}
     hint = f"Try next: guarantee levy {out / 'synthetic-uk.csv'} --rule ppf --year 2006/07"
     show_sheets([*done.highlights, Sheet("Written, all from synthetic data", files, notes=[hint])])
@@ -44,10 +46,8 @@ def sample(
     """Make a synthetic registry of any size, as CSV unless told otherwise."""
     from guarantee.synthetic import synthetic_registry
 
-    output.check()
-    if output.out is None and output.format is None:
-        output = Output(Format.csv)
-    output.send([synthetic_registry(country.value, plans, seed)])
+    output = output.or_csv()
+    output.send(synthetic_registry(country.value, plans, seed))
 
 
 def serve(
@@ -75,4 +75,5 @@ def serve(
     def ready(url: str) -> None:
         print(f"The workbench is at {url} until you press Ctrl-C.", flush=True)
 
-    server.serve(app, port, ready)
+    with recording(None):
+        server.serve(app, port, ready)

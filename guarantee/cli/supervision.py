@@ -20,8 +20,8 @@ from guarantee.cli.options import (
     option,
     pairs,
 )
-from guarantee.cli.output import Output, Reporting, send_tables, table_option
-from guarantee.cli.terminal import progress_bar, say, show_left_out, show_notes
+from guarantee.cli.output import Output, Reporting, table_option
+from guarantee.cli.terminal import progress_bar, say, show_notes, warn_of
 from guarantee.core.errors import InputError, counted
 
 if TYPE_CHECKING:
@@ -140,7 +140,7 @@ class FileOptions:
         Path | None, _option("--plans", "PLANS", "Carry its columns into --plans-out.", panel=FILE)
     ] = None
 
-    def check(self, members: Path | None, out: Path | None) -> None:
+    def check(self, members: Path | None) -> None:
         if members is None and (self.member or self.plans or self.plans_out):
             raise InputError("--member, --plans and --plans-out need a file of members.")
         if self.plans_out is None:
@@ -148,8 +148,6 @@ class FileOptions:
                 raise InputError("--plans needs --plans-out, the file to write.")
         elif self.member:
             raise InputError("--plans-out needs every member. Leave --member out.")
-        elif any(self.plans_out.resolve() == p.resolve() for p in (members, self.plans, out) if p):
-            raise InputError(f"--plans-out would overwrite {self.plans_out}. Choose another name.")
 
 
 def benefit(
@@ -173,8 +171,7 @@ def benefit(
     from guarantee.supervision.benefits.member import member_benefit, parsed_fields
     from guarantee.supervision.benefits.members import explain_member, read_members
 
-    output.check(members, file.plans)
-    file.check(members, output.out)
+    file.check(members)
     terms: dict[str, Any] = {"date": date, "changes": pairs(changes, "--set")}
     if members is None:
         if reading != Reading():
@@ -190,28 +187,26 @@ def benefit(
 
 
 def _send_member(found: "Benefit", output: Output) -> None:
-    from guarantee.reporting.benefits import member_document, member_sheets, member_view
+    from guarantee.reporting.benefits import member_view
 
-    output.send(member_sheets(found), lambda: member_document(found), lambda: member_view(found))
-    show_notes(found.notes)
+    output.deliver(found, lambda: member_view(found))
 
 
 def _send_file(
     source: "TableSource", terms: dict[str, Any], file: FileOptions, output: Output
 ) -> None:
-    from guarantee.reporting.benefits import benefits_document, benefits_overview
+    from guarantee.reporting.benefits import benefits_overview
     from guarantee.supervision.benefits.members import compute_benefits
     from guarantee.tables.source import TableSource
 
-    found, notes = compute_benefits(source, **terms), []
-    show_left_out(found.left_out)
+    found = compute_benefits(source, **terms)
+    warn_of(found)
     if file.plans_out:
         # The other reading options describe the members' file.
         plans = TableSource(file.plans, skip_invalid=source.skip_invalid) if file.plans else None
-        notes = found.save_plans(file.plans_out, plans)
+        found.notes.extend(found.save_plans(file.plans_out, plans))
         say(f"Wrote {file.plans_out}")
-    output.send(found.sheets(), lambda: benefits_document(found), lambda: benefits_overview(found))
-    show_notes([*found.notes, *notes])
+    output.deliver(found, lambda: benefits_overview(found))
 
 
 def watch(
@@ -246,10 +241,8 @@ def watch(
 ) -> None:
     """Rank the plans in trouble, each flag with its reason and amount."""
     from guarantee.reporting.watch import watch_overview
-    from guarantee.supervision.watch.watch_list import document_of, sheets_of, watch_plans
+    from guarantee.supervision.watch.watch_list import watch_plans
 
-    output.check(plans.plans, last_year)
-    reporting.check(plans.plans, last_year, output.out)
     if plans.in_registry():
         from guarantee.billing.watch_filings import filings_to_watch
 
@@ -267,13 +260,7 @@ def watch(
         changes=pairs(changes, "--set"),
         **assuming.arguments(),
     )
-    show_left_out(found.left_out)
-    reporting.write(found)
-    # Notes come first here, so that the list is what stays on the screen.
-    show_notes(found.notes)
-    send_tables(
-        output, table, sheets_of(found), lambda: document_of(found), lambda: watch_overview(found)
-    )
+    output.deliver(found, lambda: watch_overview(found), table, reporting)
 
 
 def funding_notices(
@@ -298,6 +285,6 @@ def funding_notices(
             settings=settings,
             progress=progress,
         )
-    show_left_out(done.left_out)
+    warn_of(done)
     say(f"Wrote {counted(done.count, 'notice')}, listed in {done.index}")
     show_notes(done.notes)

@@ -1,70 +1,87 @@
 """Tables on standard output; notes and errors on standard error. Users' text is never markup."""
 
+import os
 import sys
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 
 from guarantee.core.display import printable
-from guarantee.core.errors import SKIP_ADVICE, InputError, Problem, RowsError
+from guarantee.core.errors import InputError, RowsError, by_cause
+from guarantee.core.notes import as_note, is_warning
+from guarantee.core.provenance import StrictError, current, stop_if_strict
 from guarantee.core.sheet import Sheet
-from guarantee.tables.column_use import gathering
 
-_FEW, _ROWS_ON_A_SCREEN = 5, 20
 _PIPED_WIDTH = 160
-_noted: set[str] = set()  # by the running command
+
+
+@dataclass
+class _Voice:
+    """Of the running command."""
+
+    quiet: bool = False
+    said: set[str] = field(default_factory=set)
+
+
+_voice = _Voice()
+
+
+def begin(quiet: bool) -> None:
+    _voice.quiet, _voice.said = quiet, set()
+
+
+def _print(text: str, label: str = "") -> None:
+    sys.stdout.flush()
+    if label and sys.stderr.isatty() and not os.environ.get("NO_COLOR"):
+        label = f"\x1b[1;{31 if label == 'Error: ' else 33}m{label}\x1b[0m"
+    print(label + printable(text), file=sys.stderr)
 
 
 def say(text: str) -> None:
-    sys.stdout.flush()
-    print(printable(text), file=sys.stderr)
+    if not _voice.quiet:
+        _print(text)
+
+
+def _unsaid(notes: Iterable[str]) -> list[str]:
+    found = [note for note in dict.fromkeys(notes) if note not in _voice.said]
+    _voice.said.update(found)
+    return found
+
+
+def show_warnings(notes: Iterable[str], left_out: Sequence[str] = ()) -> None:
+    """The rows that were left out come last, so that they hide no other warning."""
+    found = _unsaid(filter(is_warning, [*current().remarks(), *notes]))
+    for note in sorted(found, key=lambda each: as_note(each).code == "left_out"):
+        _print(note, "Warning: ")
+    for line in _unsaid(left_out):
+        _print(f"  {line}")
+
+
+def warn_of(result: object, every_row: bool = False) -> None:
+    """Call it before anything is printed or written: under --strict, a warning stops there."""
+    notes, problems = getattr(result, "notes", ()), getattr(result, "left_out", ())
+    show_warnings(notes, list(map(str, problems)) if every_row else by_cause(problems))
+    stop_if_strict(notes)
 
 
 def show_notes(notes: Iterable[str]) -> None:
-    for note in notes:
+    show_warnings(notes := list(notes))
+    for note in _unsaid(notes):
         say(f"Note: {note}")
-        _noted.add(note)
-
-
-@contextmanager
-def accounting_for_columns() -> Iterator[None]:
-    """End with each file's account, and any doubt about its columns that is still unsaid."""
-    _noted.clear()
-    with gathering() as tables:
-        yield
-    for use in tables.values():
-        show_notes([*(each for each in use.open_doubts() if each not in _noted), str(use)])
-
-
-def show_left_out(problems: Sequence[Problem]) -> None:
-    """A file gets every row; a screen gets each cause once."""
-    lines = list(map(str, problems))
-    if sys.stderr.isatty() and len(problems) > _FEW:
-        causes: dict[tuple[str, str], list[Problem]] = defaultdict(list)
-        for problem in problems:
-            causes[problem.column, problem.cause].append(problem)
-        lines = [
-            f"{same[0]}{f'; and {len(same) - 1:,} more like it' if len(same) > 1 else ''}"
-            for same in sorted(causes.values(), key=len, reverse=True)[:_FEW]
-        ]
-        lines.append("Add 2> rows.txt to list them all.")
-    if problems:
-        say("\n  ".join(["Left out:", *lines]) + "\n")
 
 
 def show_error(error: InputError, could_skip: bool) -> None:
-    text = str(error) if could_skip else str(error).replace(SKIP_ADVICE, "")
+    show_warnings(error.warnings if isinstance(error, StrictError) else ())
     if isinstance(error, RowsError):
-        text = _fitted(text.split("\n"), _ROWS_ON_A_SCREEN)
-    say(f"Error: {text}")
+        _print(error.worded(by_cause(error.problems), could_skip), "Error: ")
+    else:
+        _print(str(error), "Error: ")
 
 
-def _fitted(lines: list[str], most: int) -> str:
-    """A heading, rows and a last line. A screen gets the first rows; a file gets them all."""
-    if sys.stderr.isatty() and len(lines) > most + 3:
-        more = f"  ... and {len(lines) - most - 2:,} more. Add 2> rows.txt to keep them all."
-        lines = [*lines[: most + 1], more, lines[-1]]
-    return "\n".join(lines)
+def show_recorded() -> None:
+    """After a failure, which would otherwise be taken to have changed nothing."""
+    for action in current().recorded:
+        print(printable(f"Before that, this was recorded: {action}."), file=sys.stderr)
 
 
 def show_sheets(sheets: Iterable[Sheet]) -> None:
@@ -89,7 +106,7 @@ def show_sheets(sheets: Iterable[Sheet]) -> None:
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     """Yield a function to call with how many are done and how many there are."""
-    if not sys.stderr.isatty():
+    if _voice.quiet or not sys.stderr.isatty():
         yield lambda done, total: None
         return
     from rich import progress

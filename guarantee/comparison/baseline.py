@@ -1,8 +1,5 @@
 """One design, billed and priced once, so that each change to it needs only one more pass."""
 
-from guarantee.risk.inputs import Inputs, load_inputs
-from guarantee.risk.assumptions import Assumed, assuming
-from guarantee.core.notes import warning
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -15,11 +12,11 @@ from guarantee.comparison.scaling import scale_to
 from guarantee.comparison.side_by_side import EXTRA_FIELDS
 from guarantee.core.errors import InputError
 from guarantee.core.money import minor_unit
+from guarantee.core.notes import warning
 from guarantee.levy.assessment import assess
 from guarantee.levy.design import Design
-from guarantee.levy.notes import table_notes
-from guarantee.risk.exposure import read_exposure
-from guarantee.risk.sections import Assumptions
+from guarantee.risk.assumptions import Assumed
+from guarantee.risk.inputs import load_inputs
 from guarantee.tables.source import Source
 
 
@@ -67,7 +64,9 @@ class Baseline:
             scaled = scale_to(found, base.figures["revenue"], held=changes.keys())
             found = scaled.assessment
             if not scaled.reached:
-                notes.append(warning("The other rates cannot make up the revenue; this is the nearest."))
+                notes.append(
+                    warning("The other rates cannot make up the revenue; this is the nearest.")
+                )
         entry = entry_of(found, self._exchange, self._found.fair)
         rounding = float(minor_unit(design.currency)) / 2
         entry.figures.update(measures.winners_and_losers(entry.levy, base.levy, rounding))

@@ -1,12 +1,12 @@
 """How each design sees the registry. Amounts in different currencies are never added."""
 
-from guarantee.core.notes import warning
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from guarantee.core.errors import InputError, suggestion
 from guarantee.core.money import EXACT, NO_CURRENCY, currency_code
+from guarantee.core.notes import warning
 from guarantee.core.table import Table
 from guarantee.formula import round_cents
 from guarantee.levy.design import Design

@@ -20,7 +20,8 @@ from guarantee.risk.assumptions import (
     value_of,
     with_values,
 )
-from guarantee.risk.exposure import Exposure, Filings, Floats
+from guarantee.risk.exposure import Exposure, Floats
+from guarantee.risk.inputs import Inputs
 from guarantee.risk.probabilities import RISK_FIELDS
 from guarantee.risk.sections import Assumptions
 
@@ -45,9 +46,7 @@ def is_yardstick(entry: Entry) -> bool:
     return entry.assessment.design.pack.name == "fair"
 
 
-def tested_ranking(
-    entries: Sequence[Entry], filings: Filings, exposure: Exposure, model: str, seed: int
-) -> dict[str, Any]:
+def tested_ranking(entries: Sequence[Entry], inputs: Inputs, model: str) -> dict[str, Any]:
     """`fairest` and `ranking`, as the JSON output has them. The first case is the one assumed."""
     rivals = [entry for entry in entries if not is_yardstick(entry)] or list(entries)
     rivals = [entry for entry in rivals if not np.isnan(entry.figures["cross_subsidy"])]
@@ -55,7 +54,7 @@ def tested_ranking(
         return {"fairest": None, "ranking": []}
     assumed = {entry.name: entry.figures["cross_subsidy"] for entry in rivals}
     rows = [_row("As assumed", "", assumed)]
-    for case in _cases(rivals, filings, exposure, model, seed) if len(rivals) > 1 else ():
+    for case in _cases(rivals, inputs, model) if len(rivals) > 1 else ():
         found = {
             entry.name: measures.cross_subsidy(case.levies.get(entry.name, entry.levy), case.fair)
             for entry in rivals
@@ -83,13 +82,12 @@ def _row(words: str, assumption: str, found: dict[str, float]) -> dict[str, Any]
     return {"case": words, "assumption": assumption, "first": first, "cross_subsidy": found}
 
 
-def _cases(
-    rivals: Sequence[Entry], filings: Filings, exposure: Exposure, model: str, seed: int
-) -> Iterator[Case]:
+def _cases(rivals: Sequence[Entry], inputs: Inputs, model: str) -> Iterator[Case]:
+    exposure, seed = inputs.exposure, inputs.seed
     assumed, shipped = exposure.assumptions, load_assumptions()
     billed = set(exposure.table.rows)
-    table = filings.table.select([row in billed for row in filings.table.rows])
-    unbilled = replace(filings, table=table, designs=())
+    table = inputs.table.select([row in billed for row in inputs.table.rows])
+    unbilled = replace(inputs, table=table, designs=())
 
     def ends(key: str) -> Iterator[tuple[Any, Assumptions]]:
         """A value that the user gave has no range of its own, and is no surer for that."""
@@ -107,7 +105,7 @@ def _cases(
         yield case(load, end, replace(exposure, cover=cover), changed)
     for key in (*_OF_THE_PLANS, *(["claim.spread_share"] if exposure.bases else [])):
         if not _is_filed_by_all(exposure, key.partition(".")[2]):
-            yield from (case(key, e, unbilled.exposure(a, seed), a) for e, a in ends(key))
+            yield from (case(key, e, unbilled.under(a), a) for e, a in ends(key))
     for key in _OF_THE_OPTION:
         yield from (case(key, end, exposure, changed) for end, changed in ends(key))
     if loss := assumed.claim.distress_loss:
@@ -124,7 +122,7 @@ def _cases(
     mixes = zip(("Stronger", "Weaker"), ends(_MIX), strict=False)
     draws += [(f"{how} unrated sponsors", changed, seed) for how, (_, changed) in mixes]
     for words, assumptions, other_seed in draws:
-        drawn = again.exposure(assumptions, other_seed)
+        drawn = replace(again, seed=other_seed).under(assumptions)
         levies = (np.array(each.steps["total"], dtype=float) for each in drawn.assessments)
         if len(drawn.table) == len(exposure.table):
             by_name = {entry.name: levy for entry, levy in zip(reading, levies, strict=True)}

@@ -1,9 +1,5 @@
 """Set a year's rates from a levy estimate, as the PPF does."""
 
-from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
-from guarantee.core.provenance import job
-from guarantee.core.sheet import Sheet
-from guarantee.core.notes import without_codes
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal, localcontext
@@ -14,7 +10,9 @@ from guarantee.comparison.scaling import scale_to
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError, Problem, suggestion
 from guarantee.core.money import EXACT, ZERO, minor_unit, plain
-from guarantee.core.notebook import Shown
+from guarantee.core.notes import without_codes
+from guarantee.core.provenance import job
+from guarantee.core.sheet import Sheet
 from guarantee.formula import round_to
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.design import Design, load_design, periods_of
@@ -25,6 +23,7 @@ from guarantee.levy.notes import result_notes
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.packs.catalogue import RulesDir, find_pack
 from guarantee.packs.pack import RulePack
+from guarantee.result import Result, Tables
 from guarantee.tables.cells.values import parse_mapping, parse_option, parse_whole
 from guarantee.tables.source import Source
 

@@ -1,33 +1,27 @@
 """What a comparison found, and its tables."""
 
-from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from guarantee.comparison import measures
 from guarantee.comparison.currencies import Exchange
-from guarantee.core.errors import InputError, Problem
+from guarantee.core.errors import Problem
 from guarantee.core.fields import Kind
 from guarantee.core.money import EXACT, exact_sum, minor_unit
-from guarantee.core.notebook import Shown
-from guarantee.core.sheet import Sheet, left_out_sheets
+from guarantee.core.sheet import Sheet
 from guarantee.formula import round_to
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.notes import show_parameter
+from guarantee.result import Result, Tables
 from guarantee.risk.assumptions import assumptions_sheet
 from guarantee.risk.exposure import Exposure, Floats
 from guarantee.risk.sections import Assumptions
 from guarantee.simulation.futures import Settings
 from guarantee.simulation.model import Paths
-from guarantee.tables.write import write_sheets
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MONEY = (
     "revenue",

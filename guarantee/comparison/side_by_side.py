@@ -1,13 +1,8 @@
 """Any number of designs on one registry and one set of futures."""
 
-from guarantee.core.provenance import job
-from guarantee.risk.inputs import Inputs, load_inputs
-from guarantee.risk.assumptions import Assumed, assuming
-from guarantee.core.notes import prefixed, warning
-from contextlib import contextmanager
-from collections.abc import Iterator
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -27,15 +22,16 @@ from guarantee.comparison.sweep import swept_designs
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError
 from guarantee.core.money import EXACT, NO_CURRENCY, minor_unit
+from guarantee.core.notes import prefixed, warning
+from guarantee.core.provenance import job
 from guarantee.levy.design import Design, load_design, load_design_of
 from guarantee.levy.design_file import CURRENCY, RuleOrFile
-from guarantee.levy.notes import table_notes
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.packs.catalogue import RulesDir
 from guarantee.pricing.models import PRICING_FIELDS
-from guarantee.risk.assumptions import AssumptionFiles
+from guarantee.risk.assumptions import Assumed, AssumptionFiles, assuming
 from guarantee.risk.exposure import Exposure, Floats, floats
-from guarantee.risk.sections import Assumptions
+from guarantee.risk.inputs import load_inputs
 from guarantee.simulation.futures import (
     SIMULATION_FIELDS,
     Settings,
@@ -160,7 +156,9 @@ def compare_loaded(
         entry.figures["revenue_reached"] = met
         if not met:
             nearest = Display(exchange.currency).money(entry.figures["revenue"])
-            said = f"That revenue is unreachable for {entry.name}: its limits leave it at {nearest}."
+            said = (
+                f"That revenue is unreachable for {entry.name}: its limits leave it at {nearest}."
+            )
             notes.append(warning(said, "unreachable"))
     rounding = float(minor_unit(exchange.currency) * max([Decimal(1), *exchange.rates.values()]))
     for entry in entries[: len(designs)]:
@@ -174,7 +172,11 @@ def compare_loaded(
             exposure, assessments, rates, settings, lifetime=match == "lifetime", respond=respond
         )
         paths = futures.paths
-        notes += [*futures.notes, *settings.notes, *([response_note(assumptions)] if respond else [])]
+        notes += [
+            *futures.notes,
+            *settings.notes,
+            *([response_note(assumptions)] if respond else []),
+        ]
         for entry, figures in zip(entries, futures.figures, strict=True):
             entry.figures.update(figures)
     notes += fairness_notes(exposure, fair)

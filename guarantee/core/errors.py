@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from guarantee.core.notes import Note, as_note, prefixed
+from guarantee.core.notes import Note, as_note, prefixed, warning
 
 _FEW, _MOST_CAUSES = 5, 8
 
@@ -85,6 +85,10 @@ def by_cause(problems: Sequence[Problem]) -> list[str]:
 
 def count_rows(problems: Iterable[Problem]) -> int:
     return len({problem.row for problem in problems})
+
+
+def left_out_warning(problems: Iterable[Problem]) -> Note:
+    return warning(f"{counted(count_rows(problems), 'row')} left out as invalid.", "left_out")
 
 
 def counted(number: int, noun: str) -> str:

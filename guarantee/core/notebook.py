@@ -1,6 +1,5 @@
 """How a result shows itself: a line at the prompt, and a short table in a notebook."""
 
-from guarantee.core.notes import is_warning
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
@@ -9,6 +8,7 @@ from pathlib import PurePath
 from typing import Any
 
 from guarantee.core.display import Display
+from guarantee.core.notes import is_warning
 from guarantee.core.sheet import Sheet
 
 _IN_A_LINE, _IN_A_TABLE, _NOTES = 8, 30, 5

@@ -13,8 +13,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-from guarantee.core.errors import InputError, counted
-from guarantee.core.notes import is_warning
+from guarantee.core.errors import InputError, counted, left_out_warning
+from guarantee.core.notes import as_note, is_warning
 from guarantee.core.shipped import is_shipped
 
 # These change no figure.
@@ -51,7 +51,10 @@ class Record:
 
     def remarks(self) -> list[str]:
         """What belongs in any result, whether or not its calculation passed it on."""
-        return [*self.notes, *(text for each in self.inputs.values() for text in each.open_doubts())]
+        return [
+            *self.notes,
+            *(text for each in self.inputs.values() for text in each.open_doubts()),
+        ]
 
     def provenance(self) -> dict[str, Any]:
         from importlib.metadata import version
@@ -94,7 +97,9 @@ def job(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned
         record = Record(notes=outer.notes, strict=outer.strict, recorded=outer.recorded)
         call = inspect.signature(function).bind(*args, **kwargs)
         call.apply_defaults()
-        record.facts = plain({n: x for n, x in call.arguments.items() if n not in _UNRECORDED}) or {}
+        record.facts = (
+            plain({n: x for n, x in call.arguments.items() if n not in _UNRECORDED}) or {}
+        )
         try:
             with recording(record):
                 result = function(*args, **kwargs)
@@ -102,6 +107,9 @@ def job(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned
             outer.facts |= record.facts
             outer.inputs |= record.inputs
         if isinstance(notes := getattr(result, "notes", None), list):
+            rows = getattr(result, "left_out", ())
+            if rows and not any(as_note(each).code == "left_out" for each in notes):
+                notes.append(left_out_warning(rows))
             notes[:] = dict.fromkeys([*notes, *record.remarks()])
         return result
 

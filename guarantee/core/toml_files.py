@@ -1,6 +1,5 @@
 """TOML files that users write, checked against a pydantic model."""
 
-from guarantee.core.provenance import record_file
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
@@ -10,6 +9,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from guarantee.core.errors import InputError, suggestion
+from guarantee.core.provenance import record_file
 
 
 class Strict(BaseModel):

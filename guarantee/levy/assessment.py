@@ -1,6 +1,5 @@
 """Apply a design's formula to every plan of a table, exactly."""
 
-from guarantee.core.notes import warning
 from bisect import bisect_right
 from collections import namedtuple
 from collections.abc import Callable, Iterator, Sequence
@@ -13,6 +12,7 @@ from typing import Any
 from guarantee.core.batches import batches
 from guarantee.core.errors import FieldError, InputError, Problem
 from guarantee.core.money import EXACT
+from guarantee.core.notes import warning
 from guarantee.core.table import Table
 from guarantee.formula import Due
 from guarantee.levy.design import Design

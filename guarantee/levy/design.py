@@ -1,6 +1,5 @@
 """A design: one rule in one year, with any changed parameters. It never alters its rule."""
 
-from guarantee.core.provenance import current, plain
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -8,6 +7,7 @@ from typing import Any
 
 from guarantee.core.errors import InputError
 from guarantee.core.money import NO_CURRENCY
+from guarantee.core.provenance import current, plain
 from guarantee.core.years import parse_year
 from guarantee.levy.design_file import CURRENCY, Choice, RuleOrFile, choice_of
 from guarantee.packs.catalogue import RulesDir, find_pack

@@ -1,7 +1,7 @@
 """One plan's levy with its working."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
@@ -10,18 +10,26 @@ from typing import Any
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError, RowsError
 from guarantee.core.language import ENGLISH, Language, translatable
-from guarantee.core.notebook import Shown
+from guarantee.core.provenance import job
+from guarantee.core.sheet import Sheet
 from guarantee.core.table import Table
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.design import load_design
 from guarantee.levy.design_file import RuleOrFile
 from guarantee.levy.estimates import assess_on_basis, is_estimate, title_of
-from guarantee.levy.notes import ParameterLine, parameter_lines, result_notes, rule_notes
+from guarantee.levy.notes import (
+    ParameterLine,
+    parameter_lines,
+    parameter_sheet,
+    result_notes,
+    rule_notes,
+)
 from guarantee.levy.recalculation import values_used
 from guarantee.levy.working import Line, Narrator
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.liabilities.columns import FILED
 from guarantee.packs.catalogue import RulesDir
+from guarantee.result import Result, Tables
 from guarantee.tables.source import Source
 
 UNTRACED = translatable(
@@ -39,7 +47,7 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Explanation(Shown):
+class Explanation(Result):
     plan_id: str
     plan_name: str
     rule: str
@@ -53,10 +61,21 @@ class Explanation(Shown):
     parameters: list[ParameterLine]
     notes: list[str]
 
+    def _tables(self) -> Tables:
+        names = {"step": "name", "applied": "binds"}
+        headings = ("step", "label", "working", "value", "applied", "reference")
+        columns = {h: [getattr(line, names.get(h, h)) for line in self.steps] for h in headings}
+        working = Sheet("Working", columns, {"value": "number"}, notes=self.notes)
+        return {"working": working, "parameters": parameter_sheet(self.parameters)}
+
+    def _document(self) -> dict[str, Any]:
+        return asdict(self)
+
     def _overview(self) -> dict[str, object]:
         return {**super()._overview(), "steps": None, **{s.label: s.shown for s in self.steps}}
 
 
+@job
 def explain_levy(
     plans: Source,
     plan_id: str,

@@ -1,11 +1,8 @@
 """A year's levies for a table of plans."""
 
-from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
-from guarantee.core.provenance import job
 import os
-from copy import copy
-from guarantee.levy.notes import ParameterLine
 from collections.abc import Mapping
+from copy import copy
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -14,19 +11,19 @@ from typing import TYPE_CHECKING, Any
 from guarantee.core.errors import Problem, count_rows
 from guarantee.core.fields import Kind
 from guarantee.core.money import exact_sum
-from guarantee.core.notebook import Shown
-from guarantee.core.sheet import Sheet, left_out_sheets
+from guarantee.core.provenance import job
+from guarantee.core.sheet import Sheet
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.design import load_design
 from guarantee.levy.design_file import RuleOrFile
 from guarantee.levy.estimates import assess_on_basis, is_estimate
-from guarantee.levy.notes import parameter_lines, parameter_sheet, result_notes
+from guarantee.levy.notes import ParameterLine, parameter_lines, parameter_sheet, result_notes
 from guarantee.levy.working import binding_limits, reported
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.liabilities.columns import FILED, UNCONFIRMED
 from guarantee.packs.catalogue import RulesDir
+from guarantee.result import Result, Tables, frame_of, save_tables, table_of
 from guarantee.tables.source import Source
-from guarantee.tables.write import write_sheets
 
 if TYPE_CHECKING:
     import pandas as pd

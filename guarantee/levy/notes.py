@@ -1,13 +1,13 @@
 """What a reader of a result must be told: changed and unconfirmed values, defaults, gaps."""
 
-from guarantee.core.notes import Note, warning
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from guarantee.core.display import Display
-from guarantee.core.errors import count_rows, counted
+from guarantee.core.errors import counted, left_out_warning
 from guarantee.core.money import NO_CURRENCY
+from guarantee.core.notes import Note, warning
 from guarantee.core.sheet import Sheet
 from guarantee.core.table import Table
 from guarantee.levy.assessment import Assessment
@@ -149,6 +149,5 @@ def table_notes(table: Table) -> list[str]:
     ]
     notes += table.warnings
     if table.rejected:
-        count = counted(count_rows(table.rejected), "row")
-        notes.append(warning(f"{count} left out as invalid.", "left_out"))
+        notes.append(left_out_warning(table.rejected))
     return notes

@@ -1,6 +1,5 @@
 """What the user says that a file's liabilities are valued on, and for which year."""
 
-from guarantee.core.notes import Remedy, warning
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from typing import TypeAlias
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
+from guarantee.core.notes import Remedy, warning
 from guarantee.core.table import Table
 from guarantee.liabilities.published import countries
 from guarantee.plans.fields import PLAN_FIELDS

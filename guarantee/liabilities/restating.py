@@ -1,6 +1,5 @@
 """Restate a table's filed liabilities on the premium and termination bases."""
 
-from guarantee.core.notes import Note, warning
 import re
 from dataclasses import replace
 from decimal import Decimal
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from guarantee.core.errors import InputError, counted
+from guarantee.core.notes import Note, warning
 from guarantee.core.table import Table
 from guarantee.liabilities import columns, streams
 from guarantee.liabilities.choice import OPTION, PARTS, FiledBasis, FilingYear, percent

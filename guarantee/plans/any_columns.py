@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from guarantee.core.errors import InputError, suggestion
 from guarantee.core.fields import Field, Kind
+from guarantee.core.provenance import recording
 from guarantee.core.table import Table
 from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.tables.cells.units import CURRENCY, heading_power, squeezed, title_unit
 from guarantee.tables.cells.values import parse_value
-from guarantee.core.provenance import recording
 from guarantee.tables.reader import Headings, read_headings, read_table
 from guarantee.tables.source import Source, TableSource, as_source
 

@@ -1,10 +1,10 @@
 """What is particular to a Korean file: its legal liability, grades and business numbers."""
 
-from guarantee.core.notes import Note
 import re
 from collections.abc import Iterable, Sequence
 
 from guarantee.core.errors import InputError, counted
+from guarantee.core.notes import Note
 from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.plans.grades import SHORT_TERM_MARK, bare_rating, is_short_term
 from guarantee.tables.cells.units import folded

@@ -1,7 +1,5 @@
 """Doubts about figures that were read without fault, but that a clerk would not believe."""
 
-from guarantee.core.notes import Note, Remedy, as_note, prefixed, warning
-from guarantee.plans.grades import is_unrated
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -14,8 +12,10 @@ from typing import Any
 
 from guarantee.core.errors import InputError, counted
 from guarantee.core.money import NO_CURRENCY
+from guarantee.core.notes import Note, Remedy, as_note, prefixed, warning
 from guarantee.core.shipped import shipped
 from guarantee.core.table import Table
+from guarantee.plans.grades import is_unrated
 from guarantee.tables.grid import listed
 from guarantee.tables.source import MULTIPLES
 

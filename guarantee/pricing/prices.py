@@ -1,11 +1,5 @@
 """The value of the guarantee for a table of plans."""
 
-from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
-from guarantee.core.provenance import job
-from guarantee.risk.inputs import Inputs, load_inputs
-from guarantee.risk.assumptions import Assumed, assuming
-from guarantee.core.notes import Remedy, warning
-from guarantee.liabilities.choice import FilingYear
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -16,26 +10,27 @@ import numpy as np
 from guarantee.core.errors import InputError, Problem, count_rows, counted
 from guarantee.core.fields import Kind
 from guarantee.core.money import exact_sum
-from guarantee.core.notebook import Shown
-from guarantee.core.sheet import Sheet, left_out_sheets
+from guarantee.core.notes import Remedy, warning
+from guarantee.core.provenance import job
+from guarantee.core.sheet import Sheet
 from guarantee.core.years import parse_year
 from guarantee.levy.design import load_design
 from guarantee.levy.design_file import RuleOrFile
-from guarantee.levy.notes import rule_notes, table_notes
-from guarantee.liabilities.choice import LiabilityBasis, parse_basis
+from guarantee.liabilities.choice import FilingYear, LiabilityBasis, parse_basis
 from guarantee.packs.catalogue import RulesDir
 from guarantee.pricing.disagreement import disagreement
 from guarantee.pricing.models import PRICING_FIELDS, OptionValues, check_terms, value_exposure
+from guarantee.result import Result, Tables
 from guarantee.risk.assumptions import (
     AssumptionFiles,
+    assuming,
     assumptions_sheet,
 )
 from guarantee.risk.exposure import Exposure, Floats, floats
 from guarantee.risk.holdings import equity_shares
-from guarantee.risk.sections import Assumptions
+from guarantee.risk.inputs import Inputs, load_inputs
 from guarantee.tables.cells.values import parse_mapping, parse_option
 from guarantee.tables.source import Source
-from guarantee.tables.write import write_sheets
 
 if TYPE_CHECKING:
     import pandas as pd

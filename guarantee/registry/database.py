@@ -17,8 +17,10 @@ from sqlalchemy.exc import DBAPIError
 from guarantee.core.batches import batches
 from guarantee.core.errors import InputError
 from guarantee.core.files import replacing
+from guarantee.core.provenance import current, record_input
 from guarantee.registry import copying, write_lock
 from guarantee.registry.address import database_url
+from guarantee.registry.models import ACTIONS
 
 FORMATS = ("1", "2")  # the migrations' revisions, oldest first
 VERSION_TABLE = "guarantee_format"
@@ -52,6 +54,7 @@ class Database:
         """One consistent view, whatever other processes commit meanwhile."""
         with self._transaction(write=False, create=False) as connection:
             if self._format(connection, create=False) == FORMATS[-1]:
+                self._record(_last_action(connection))
                 yield connection
                 return
         with self.writing() as connection:
@@ -65,7 +68,16 @@ class Database:
                 if found and self._file:
                     self._back_up_format(found)
                 _upgrade(connection)
+            before = _last_action(connection)
             yield connection
+            after = _last_action(connection)
+        self._record(after)
+        if after != before:
+            current().recorded.append(f"action {after.id} in {self.name} ({after.summary})")
+
+    def _record(self, action: Any) -> None:
+        """The seal of the last action stands for all that the registry holds."""
+        record_input(self.name, name=Path(self.name).name, log_head=action and action.hash)
 
     def _back_up_format(self, found: str) -> None:
         """Beside the file. An upgrade that was undone and is tried again needs no second copy."""
@@ -204,6 +216,11 @@ def _engine_for(place: sa.URL | Path) -> sa.Engine:
         poolclass=sa.NullPool,
         creator=lambda: sqlite3.connect(place, timeout=0, isolation_level=None),
     )
+
+
+def _last_action(connection: sa.Connection) -> Any:
+    wanted = sa.select(ACTIONS.c.id, ACTIONS.c.summary, ACTIONS.c.hash)
+    return connection.execute(wanted.order_by(ACTIONS.c.id.desc()).limit(1)).first()
 
 
 def _driver(connection: sa.Connection) -> Any:

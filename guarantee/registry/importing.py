@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import sqlalchemy as sa
 
 from guarantee.core.errors import InputError, Problem, counted
-from guarantee.core.notebook import Shown
+from guarantee.core.notes import Note, Remedy
+from guarantee.core.provenance import stop_if_strict
+from guarantee.core.sheet import Sheet
 from guarantee.core.table import Table
 from guarantee.levy.notes import table_notes
 from guarantee.packs.catalogue import RulesDir, known_fields
@@ -26,12 +29,13 @@ from guarantee.registry.log import Author, seal
 from guarantee.registry.models import PLANS
 from guarantee.registry.plan_years import key_for, payer_of
 from guarantee.registry.refusals import AT_IMPORT, record_refusals
+from guarantee.result import Result, Tables
 from guarantee.tables.grid import listed
 from guarantee.tables.source import Source
 
 
 @dataclass(frozen=True)
-class ImportReport(Shown):
+class ImportReport(Result):
     """Plan ids by what the import does to the year's filings."""
 
     year: int
@@ -45,6 +49,16 @@ class ImportReport(Shown):
     notes: list[str] = field(default_factory=list)
     number: int | None = None  # in the log; None if nothing was stored
 
+    def _tables(self) -> Tables:
+        rows = [(plan, "changed", in_words(fields)) for plan, fields in self.changed.items()]
+        for status in ("missing", "new", "unchanged"):
+            rows += [(plan, status, "") for plan in getattr(self, status)]
+        names = enumerate(("plan_id", "status", "change"))
+        return {"plans": Sheet("Plans", {name: [row[at] for row in rows] for at, name in names})}
+
+    def _document(self) -> dict[str, Any]:
+        return asdict(self)
+
     def _overview(self) -> dict[str, object]:
         return {**super()._overview(), "new": len(self.new), "changed": len(self.changed)}
 
@@ -56,10 +70,11 @@ def import_plans(
     _check_year(table, year)
     report = ImportReport(year, dry_run, left_out=table.rejected, notes=table_notes(table))
     if table.unread:
+        said = f"No rule reads these columns, so they are not kept: {listed(table.unread, 6)}."
         report.notes.append(
-            f"No rule reads these columns, so they are not kept: {listed(table.unread, 6)}. "
-            "To keep one, use --column or --rules-dir."
+            Note(said, "unread", Remedy("To keep one", "--column", "FIELD=HEADING"))
         )
+    stop_if_strict(report.notes)  # before a registry is created
     try:
         with database.reading() if dry_run else database.writing(create=True) as connection:
             existing = latest_filings(connection, year)
@@ -67,7 +82,9 @@ def import_plans(
             versions = _compare(table, existing, report)
             if not dry_run:
                 report = _store(connection, table, versions, report, author)
-            return _against_last_year(connection, report, existing, versions)
+            report = _against_last_year(connection, report, existing, versions)
+            stop_if_strict(report.notes)
+            return report
     except NoRegistryError:
         _compare(table, {}, report)
         return report

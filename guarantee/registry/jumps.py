@@ -1,12 +1,12 @@
 """Doubt a filing whose amounts are hundreds of times those of the year before, or a sliver."""
 
-from guarantee.core.notes import warning
 from collections.abc import Iterable, Mapping
 from statistics import median_low
 
 import sqlalchemy as sa
 
 from guarantee.core.errors import counted
+from guarantee.core.notes import warning
 from guarantee.plans.plausibility import bounds, likely_unit
 from guarantee.registry.filings import StoredFiling, filed_years, latest_filings
 from guarantee.tables.grid import listed

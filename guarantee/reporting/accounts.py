@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from guarantee.actuarial.accounting.accounts import Accounts, sheet_of
+from guarantee.actuarial.accounting.accounts import Accounts
 from guarantee.core.display import Display
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Lines, Series
@@ -16,6 +16,7 @@ from guarantee.reporting.kit.page import (
     Totalled,
     save_report,
 )
+from guarantee.result import table_of
 
 _METHODS = {
     "corridor": (
@@ -86,7 +87,7 @@ def _side_by_side(sheet: Sheet, name: str, title: str) -> Sheet:
 
 
 def accounts_overview(accounts: Accounts) -> list[Sheet]:
-    sheet = sheet_of(accounts)
+    sheet = table_of(accounts)
     return [
         _side_by_side(sheet, "expense", "Expense in profit or loss"),
         _side_by_side(sheet, "net_liability", "Net liability on the balance sheet"),
@@ -104,7 +105,7 @@ def _statement(title: str, rows: Rows, names: tuple[str, ...], currency: str) ->
 
 
 def write_accounts_report(accounts: Accounts, path: str | Path, command: str = "") -> None:
-    sheet = sheet_of(accounts)
+    sheet = table_of(accounts)
     methods, currency = _by_method(sheet), sheet.currency
     money, first = Display(currency).compact, next(iter(methods.values()))
     last, years = first[-1], [row["year"] for row in first]
@@ -160,8 +161,7 @@ def write_accounts_report(accounts: Accounts, path: str | Path, command: str = "
         ],
         sections,
         [
-            *accounts.notes,
             *([f"The statements show the last {_MOST_YEARS} years."] * (len(years) > _MOST_YEARS)),
         ],
     )
-    save_report(path, report, [sheet])
+    save_report(path, accounts, report, [sheet])

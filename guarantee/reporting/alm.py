@@ -4,13 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from guarantee.actuarial.alm.alm_plan import AlmPlan, sheets_of, workbook_of
+from guarantee.actuarial.alm.alm_plan import AlmPlan
 from guarantee.actuarial.alm.settings import YEARLY
 from guarantee.core.display import Display, percent
 from guarantee.core.errors import counted
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Bars, Fan, Lines, Series
 from guarantee.reporting.kit.page import Figure, Pair, Preformatted, Report, Section, save_report
+from guarantee.result import by_title, sheets_of, table_of
 
 _YEARS = Axis("Years from now", "year")
 _COLOURS = {"Resampled": 0, "Plain": 1, "Present": 2, "Without risk": 7}
@@ -58,7 +59,7 @@ def _headline(plan: AlmPlan) -> Sheet:
 
 
 def _by_year(plan: AlmPlan) -> Sheet:
-    sheets, money = sheets_of(plan), Display(plan.summary["currency"]).compact
+    sheets, money = by_title(sheets_of(plan)), Display(plan.summary["currency"]).compact
     liability, cost, benefits, assets = (
         _rows(sheets["years"], "measure", name)
         for name in ("liability", "normal_cost", "benefits", "assets")
@@ -80,7 +81,7 @@ def _by_year(plan: AlmPlan) -> Sheet:
 
 
 def _allocations(plan: AlmPlan) -> Sheet:
-    sheets, summary = sheets_of(plan), plan.summary
+    sheets, summary = by_title(sheets_of(plan)), plan.summary
     weights, money = sheets["weights"].columns, Display(summary["currency"]).compact
     labels = ["Expected return", "Volatility", "Chance of staying funded", "Fair premium"]
     columns = {"": [*weights["asset_class"], *labels]}
@@ -123,7 +124,7 @@ def _lead(plan: AlmPlan) -> str:
         )
     if summary["allocation"] is None:
         return needed
-    held = sheets_of(plan)["allocations"].records()[-1]
+    held = table_of(plan, "allocations").records()[-1]
     return (
         f"{needed} The resampled allocation for {_percent(summary['target_return'])} has risk of "
         f"its own, and stays funded in {held['always_funded']:.0%} of them. It takes the fair "
@@ -132,7 +133,7 @@ def _lead(plan: AlmPlan) -> str:
 
 
 def _investing(plan: AlmPlan) -> Section:
-    sheets = sheets_of(plan)
+    sheets = by_title(sheets_of(plan))
     frontiers = {n: _rows(sheets["frontier"], "frontier", n) for n in ("plain", "resampled")}
     names, weights = sheets["classes"].columns["asset_class"], sheets["weights"].columns
     returns = Axis("Expected return", "rate")
@@ -172,7 +173,7 @@ def _investing(plan: AlmPlan) -> Section:
 
 
 def _funding(plan: AlmPlan) -> Section:
-    sheets, summary = sheets_of(plan), plan.summary
+    sheets, summary = by_title(sheets_of(plan)), plan.summary
     years, by_year = sheets["years"], sheets["returns"].columns
     last = sheets["allocations"].columns["allocation"][-1]
     chances = [
@@ -209,7 +210,7 @@ def _funding(plan: AlmPlan) -> Section:
 
 
 def write_alm_report(plan: AlmPlan, path: str | Path, command: str = "") -> None:
-    sheets, summary = sheets_of(plan), plan.summary
+    sheets, summary = by_title(sheets_of(plan)), plan.summary
     years, rates, money = sheets["years"], sheets["rates"], Display(summary["currency"]).compact
     figures = [
         Figure("Liability", money(summary["liability"]), f"assets {money(summary['assets'])}"),
@@ -243,14 +244,11 @@ def write_alm_report(plan: AlmPlan, path: str | Path, command: str = "") -> None
         f"{_about(summary)}.",
         [*([Preformatted(command)] if command else []), sheets["classes"], sheets["assumptions"]],
     )
-    urgent = plan.notes[:1] if summary["allocation"] is None else []
     report = Report(
         "Required return and allocation",
         _about(summary),
         _lead(plan),
         figures,
         [_investing(plan), _funding(plan), obligations, inputs],
-        plan.notes[len(urgent) :],
-        urgent,
     )
-    save_report(path, report, [replace(_headline(plan), title="Summary"), *workbook_of(plan)])
+    save_report(path, plan, report, [replace(_headline(plan), title="Summary"), *sheets_of(plan)])

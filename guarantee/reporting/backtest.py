@@ -5,12 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from guarantee.backtest.result import BAND, BAND_NOTE, MEASURES, Backtest, largest_gap, sheets_of
+from guarantee.backtest.result import BAND, BAND_NOTE, MEASURES, Backtest, largest_gap
 from guarantee.core.display import Display
 from guarantee.core.fields import Kind
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Fan
 from guarantee.reporting.kit.page import Figure, Preformatted, Report, Section, save_report
+from guarantee.result import sheets_of
 
 _COMPARED = (
     "Each year compares the plans that gave their assets both then and at the start, simulated "
@@ -140,9 +141,9 @@ def backtest_report(found: Backtest, command: str = "") -> Report:
         f"{summary['liability_basis']}; {summary['scenarios']:,} scenarios"
     )
     warnings = [BAND_NOTE, _FITTED]
-    return Report("Back-test", subtitle, _lead(found), figures, sections, found.notes, warnings)
+    return Report("Back-test", subtitle, _lead(found), figures, sections, warnings=warnings)
 
 
 def write_backtest_report(found: Backtest, path: str | Path, command: str = "") -> None:
     notes = Sheet("Notes", {"note": [_lead(found), _COMPARED, _DEPARTED, BAND_NOTE, *found.notes]})
-    save_report(path, backtest_report(found, command), [*sheets_of(found).values(), notes])
+    save_report(path, found, backtest_report(found, command), [*sheets_of(found), notes])

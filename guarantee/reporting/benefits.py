@@ -1,35 +1,18 @@
 """Guaranteed benefits, for a screen and for other programs."""
 
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import replace
 
 from guarantee.core.display import Display
 from guarantee.core.errors import counted
 from guarantee.core.sheet import Sheet, facts_sheet
-from guarantee.levy.notes import parameter_sheet
 from guarantee.reporting.kit.short_tables import first_rows
+from guarantee.result import table_of
 from guarantee.supervision.benefits.member import Benefit
 from guarantee.supervision.benefits.members import Benefits
 from guarantee.supervision.benefits.shares import SHARE
 
 LARGEST = 10
 _PERIODS = {"monthly": "a month", "annual": "a year"}
-
-
-def member_document(benefit: Benefit) -> dict[str, Any]:
-    document = asdict(benefit)
-    for step in document["steps"]:
-        del step["binds"]
-    return {**document.pop("amounts"), **document}
-
-
-def member_sheets(benefit: Benefit) -> list[Sheet]:
-    cells = {name: [amount] for name, amount in benefit.amounts.items()}
-    ids = {"member_id": [benefit.member_id]} if benefit.member_id else {}
-    amounts = Sheet(
-        "Amounts", {**ids, **cells}, dict.fromkeys(cells, "money"), benefit.currency, benefit.notes
-    )
-    return [amounts, _working(benefit), parameter_sheet(benefit.parameters)]
 
 
 def member_view(benefit: Benefit) -> list[Sheet]:
@@ -43,16 +26,7 @@ def member_view(benefit: Benefit) -> list[Sheet]:
         f"{name.replace('_', ' ')} {_typed(value)}" for name, value in benefit.figures.items()
     )
     title = benefit.title + (f": member {benefit.member_id}" if benefit.member_id else "")
-    return [facts_sheet(title, amounts, [f"For {given}."]), _working(benefit)]
-
-
-def benefits_document(benefits: Benefits) -> dict[str, Any]:
-    names = ("fund", "year", "currency", "unconfirmed", "notes")
-    return {
-        **{name: getattr(benefits, name) for name in names},
-        **{name: sheet.records() for name, sheet in benefits.tables.items()},
-        "left_out": [asdict(each) for each in benefits.left_out],
-    }
+    return [facts_sheet(title, amounts, [f"For {given}."]), table_of(benefit, "working")]
 
 
 def benefits_overview(benefits: Benefits) -> list[Sheet]:
@@ -91,11 +65,3 @@ def _typed(value: object) -> str:
 def _label(name: str) -> str:
     what, _, period = name.rpartition("_")
     return f"{what.capitalize()}, {_PERIODS[period]}"
-
-
-def _working(benefit: Benefit) -> Sheet:
-    names = {"step": "label", "working": "working", "amount": "shown", "reference": "reference"}
-    columns = {
-        head: [getattr(line, name) for line in benefit.steps] for head, name in names.items()
-    }
-    return Sheet("Working", columns, {"amount": "money"})

@@ -11,6 +11,7 @@ from guarantee.billing.registry import Registry, database_of
 from guarantee.core.display import Display
 from guarantee.core.money import exact_sum
 from guarantee.core.sheet import Label, Sheet
+from guarantee.result import Listing
 
 _HEADINGS = {
     "plan_id": "Plan ID",
@@ -60,6 +61,10 @@ def balances_workbook(found: Balances, names: Mapping[str, str]) -> list[Sheet]:
             replace(page, title=f"To print, {currency}", heading=heading, notes=found.notes)
         )
     return sheets
+
+
+def printable_balances(found: Balances, registry: Registry) -> Listing:
+    return Listing(balances_workbook(found, plan_names(registry)), notes=found.notes)
 
 
 def account_pages(account: Sheet) -> list[Sheet]:

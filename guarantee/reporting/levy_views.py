@@ -89,17 +89,3 @@ def explanation_view(explanation: Explanation) -> list[Sheet]:
             },
         ),
     ]
-
-
-def explanation_sheets(explanation: Explanation) -> list[Sheet]:
-    lines = explanation.steps
-    columns = {
-        "step": [line.name for line in lines],
-        "label": [line.label for line in lines],
-        "working": [line.working for line in lines],
-        "value": [line.value for line in lines],
-        "applied": [line.binds for line in lines],
-        "reference": [line.reference for line in lines],
-    }
-    working = Sheet("Working", columns, {"value": "number"}, notes=explanation.notes)
-    return [working, parameter_sheet(explanation.parameters)]

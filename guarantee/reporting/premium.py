@@ -1,8 +1,9 @@
 """A filer's two methods, side by side."""
 
-from guarantee.actuarial.premium.filing import PremiumFiling, sheets_of
+from guarantee.actuarial.premium.filing import PremiumFiling
 from guarantee.core.display import Display
 from guarantee.core.sheet import Sheet
+from guarantee.result import table_of
 
 _LABELS = {
     "at_risk_addition": "Added for being at risk",
@@ -17,7 +18,7 @@ _LABELS = {
 
 
 def premium_view(found: PremiumFiling) -> list[Sheet]:
-    sheet, display = sheets_of(found)[0], Display(found.currency)
+    sheet, display = table_of(found), Display(found.currency)
     cells = sheet.columns
     optional = ("at_risk_addition", "receivable", "prepaid", "of_which_saves_nothing", "overpaid")
     hidden = {name for name in (*optional, "contribute_by") if not any(cells.get(name, ()))}

@@ -1,6 +1,5 @@
 """Option values, short enough for a screen."""
 
-from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
 from heapq import nlargest
 
 from guarantee.core.display import Display
@@ -8,6 +7,7 @@ from guarantee.core.errors import counted
 from guarantee.core.sheet import Sheet, facts_sheet
 from guarantee.pricing.models import MODELS
 from guarantee.pricing.prices import LABELS, Prices
+from guarantee.result import table_of
 from guarantee.risk.sponsors import SponsorDefault
 
 LARGEST = 10

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from guarantee.actuarial.projection.cases import CASE
-from guarantee.actuarial.projection.result import Projected, Projection, projected_of, sheets_of
+from guarantee.actuarial.projection.result import Projected, Projection, projected_of
 from guarantee.core.display import Display, short_percent
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Lines, Series
 from guarantee.reporting.kit.page import Figure, Pair, Preformatted, Report, Section, save_report
 from guarantee.reporting.kit.short_tables import compacted, first_rows
+from guarantee.result import sheets_of
 
 _PEOPLE = ("members", "leavers", "entrants", "new_pensioners", "lump_sum_retirees")
 _FLOWS = ("contributions", "benefits", "investment_return")
@@ -115,13 +116,11 @@ def projection_report(projection: Projection, command: str = "") -> Report:
             ],
         ),
     ]
-    urgent = [note for note in projection.notes if note.startswith(("Stand-ins", "Unconfirmed"))]
-    rest = [note for note in projection.notes if note not in urgent]
-    return Report("The insured system", _about(found), lead, figures, sections, rest, urgent)
+    return Report("The insured system", _about(found), lead, figures, sections)
 
 
 def write_projection_report(projection: Projection, path: str | Path, command: str = "") -> None:
-    save_report(path, projection_report(projection, command), sheets_of(projection))
+    save_report(path, projection, projection_report(projection, command), sheets_of(projection))
 
 
 def _design(found: Projected) -> str:

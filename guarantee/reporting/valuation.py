@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from guarantee.actuarial.valuation.basis import LUMP_SUM
-from guarantee.actuarial.valuation.results import Result, money_sheet, sheet_of, sheets_of
+from guarantee.actuarial.valuation.results import Valued, money_sheet
 from guarantee.core.display import Display, short_percent
 from guarantee.core.errors import counted
 from guarantee.core.sheet import Sheet, facts_sheet, left_out_sheets
@@ -21,6 +21,7 @@ from guarantee.reporting.kit.page import (
     save_report,
 )
 from guarantee.reporting.kit.short_tables import SCREEN_ROWS, first_rows
+from guarantee.result import sheets_of, table_of
 
 _AMOUNTS = {
     "liability": "Liability",
@@ -40,11 +41,11 @@ _RATIOS = {
 _PLANS_IN_A_REPORT = 100
 
 
-def _is_roster(result: Result) -> bool:
+def _is_roster(result: Valued) -> bool:
     return "members" in result.summary
 
 
-def _headline(result: Result) -> Sheet:
+def _headline(result: Valued) -> Sheet:
     summary, display = result.summary, Display(result.currency)
     facts = {
         label: display.money(summary[name])
@@ -61,7 +62,7 @@ def _headline(result: Result) -> Sheet:
     return facts_sheet(_scope(result), facts, [_assumptions(result)])
 
 
-def _scope(result: Result) -> str:
+def _scope(result: Valued) -> str:
     summary = result.summary
     what = "Cash flows"
     if _is_roster(result):
@@ -70,7 +71,7 @@ def _scope(result: Result) -> str:
     return f"{what} at {Display(result.currency).long_date(day)}" if day else what
 
 
-def _assumptions(result: Result) -> str:
+def _assumptions(result: Valued) -> str:
     summary = result.summary
     rate = summary["discount_rate"]
     if summary.get("on_curve"):
@@ -94,14 +95,14 @@ def _assumptions(result: Result) -> str:
     )
 
 
-def _largest_plans(result: Result, most: int, *names: str) -> Sheet:
-    plans = sheet_of(result, "plans")
+def _largest_plans(result: Valued, most: int, *names: str) -> Sheet:
+    plans = table_of(result, "plans")
     shown = first_rows(plans, "plan_id", *names, by="liability", most=most)
     cut = f"The {most} largest of {len(plans):,} plans. For all, add --out FILE.xlsx."
     return replace(shown, notes=[cut] if len(plans) > most else [])
 
 
-def _funding(result: Result, most: int, *more: str) -> list[Sheet]:
+def _funding(result: Valued, most: int, *more: str) -> list[Sheet]:
     level = result.summary["minimum_funding_level"]
     if level is None:
         return []
@@ -111,7 +112,7 @@ def _funding(result: Result, most: int, *more: str) -> list[Sheet]:
     return [replace(sheet, title="Korea's minimum funding test", notes=[note, *sheet.notes])]
 
 
-def valuation_overview(result: Result) -> list[Sheet]:
+def valuation_overview(result: Valued) -> list[Sheet]:
     sheets = [_headline(result)]
     if _is_roster(result):
         if result.summary["plans"] > 1:
@@ -119,9 +120,9 @@ def valuation_overview(result: Result) -> list[Sheet]:
             sheets.append(_largest_plans(result, SCREEN_ROWS, *names))
         else:
             shown = ("member_id", "age", "service", "liability", "normal_cost")
-            sheets.append(first_rows(sheet_of(result, "members"), *shown))
+            sheets.append(first_rows(table_of(result, "members"), *shown))
         sheets += _funding(result, SCREEN_ROWS)
-    return [*sheets, sheet_of(result, "bases"), sheet_of(result, "sensitivities")]
+    return [*sheets, table_of(result, "bases"), table_of(result, "sensitivities")]
 
 
 def _sums(keys: Any, amounts: Any) -> dict[Any, float]:
@@ -131,8 +132,8 @@ def _sums(keys: Any, amounts: Any) -> dict[Any, float]:
     return dict(sorted(sums.items()))
 
 
-def _roster_sections(result: Result, money: Axis) -> list[Section]:
-    benefits, members = (sheet_of(result, name).columns for name in ("benefits", "members"))
+def _roster_sections(result: Valued, money: Axis) -> list[Section]:
+    benefits, members = (table_of(result, name).columns for name in ("benefits", "members"))
     flows = {
         n: _sums(benefits["year"], benefits[n]) for n in ("accrued_benefits", "expected_benefits")
     }
@@ -169,8 +170,8 @@ def _roster_sections(result: Result, money: Axis) -> list[Section]:
     ]
 
 
-def _flow_sections(result: Result, money: Axis) -> list[Section]:
-    flows = sheet_of(result, "cash_flows").columns
+def _flow_sections(result: Valued, money: Axis) -> list[Section]:
+    flows = table_of(result, "cash_flows").columns
     series = [
         Series("Payment", flows["time"], flows["amount"]),
         Series("Present value", flows["time"], flows["present_value"]),
@@ -179,8 +180,8 @@ def _flow_sections(result: Result, money: Axis) -> list[Section]:
     return [Section("When the benefits fall due", "", [chart])]
 
 
-def _other_assumptions(result: Result) -> Section:
-    shifts = sheet_of(result, "sensitivities")
+def _other_assumptions(result: Valued) -> Section:
+    shifts = table_of(result, "sensitivities")
     changes = {"": shifts.columns["change"]}
     chart = Bars(
         "Change in the liability", shifts.columns["assumption"], changes, Axis(kind="rate")
@@ -189,11 +190,11 @@ def _other_assumptions(result: Result) -> Section:
         "On other assumptions",
         "The prudent and cautious bases take half a point and one point off the discount rate, "
         "after Sung (2002). Each sensitivity moves one assumption alone.",
-        [sheet_of(result, "bases"), *[chart] * bool(result.summary["liability"]), shifts],
+        [table_of(result, "bases"), *[chart] * bool(result.summary["liability"]), shifts],
     )
 
 
-def write_valuation_report(result: Result, path: str | Path, command: str = "") -> None:
+def write_valuation_report(result: Valued, path: str | Path, command: str = "") -> None:
     summary, compact = result.summary, Display(result.currency).compact
     money = Axis(kind="money", currency=result.currency)
     figures = [
@@ -229,8 +230,6 @@ def write_valuation_report(result: Result, path: str | Path, command: str = "") 
         ),
         *([Section("To run it again", "", [Preformatted(command)])] if command else []),
     ]
-    report = Report(
-        "Valuation of the liabilities", _scope(result), lead, figures, sections, result.notes
-    )
+    report = Report("Valuation of the liabilities", _scope(result), lead, figures, sections)
     is_workbook = check_report_ending(path) == ".xlsx"
-    save_report(path, report, sheets_of(result, every=True) if is_workbook else None)
+    save_report(path, result, report, sheets_of(result) if is_workbook else [])

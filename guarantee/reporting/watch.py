@@ -10,14 +10,15 @@ from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Bars
 from guarantee.reporting.kit.page import Figure, Pair, Preformatted, Report, Section, save_report
 from guarantee.reporting.kit.short_tables import compacted
-from guarantee.supervision.watch.watch_list import WatchList, sheets_of
+from guarantee.result import by_title, sheets_of, table_of
+from guarantee.supervision.watch.watch_list import WatchList
 
 FIRST_CALLS, IN_A_REPORT = 10, 50
 _NAME_WIDTH = 24
 
 
 def _flagged(found: WatchList) -> int:
-    return sum(rank is not None for rank in sheets_of(found)["plans"].columns["rank"])
+    return sum(rank is not None for rank in table_of(found, "plans").columns["rank"])
 
 
 def _amount(found: WatchList, amount: Decimal | None) -> str:
@@ -25,14 +26,14 @@ def _amount(found: WatchList, amount: Decimal | None) -> str:
 
 
 def _never_assessed(found: WatchList) -> list[str]:
-    tests = sheets_of(found)["tests"].records()
+    tests = table_of(found, "tests").records()
     return [
         each["test"] for each in tests if each["flagged"] is None and "--country" not in each["why"]
     ]
 
 
 def _lead(found: WatchList) -> str:
-    plans = sheets_of(found)["plans"]
+    plans = table_of(found, "plans")
     return (
         f"{_flagged(found):,} of {counted(len(plans), 'plan')} are flagged. If every plan ended "
         f"today the fund would owe {_amount(found, found.exposure)}."
@@ -45,7 +46,7 @@ def _cut(name: str) -> str:
 
 def watch_overview(found: WatchList) -> list[Sheet]:
     """One screen of 80 columns: whom to call and why, and then what was not tested."""
-    top = sheets_of(found)["plans"].where(range(min(_flagged(found), FIRST_CALLS))).records()
+    top = table_of(found, "plans").where(range(min(_flagged(found), FIRST_CALLS))).records()
     names = [each["sponsor_name"] or each["plan_name"] or "" for each in top]
     columns = {
         "#": [each["rank"] for each in top],
@@ -70,7 +71,7 @@ def watch_overview(found: WatchList) -> list[Sheet]:
 
 
 def calls_sheet(found: WatchList, first: int, last: int) -> Sheet:
-    sheets, money = sheets_of(found), Display(found.currency).compact
+    sheets, money = by_title(sheets_of(found)), Display(found.currency).compact
     top = sheets["plans"].where(range(first, min(_flagged(found), last))).records()
     reasons: dict[str, list[str]] = {each["plan_id"]: [] for each in top}
     flags = sheets["flags"].columns
@@ -93,7 +94,7 @@ def calls_sheet(found: WatchList, first: int, last: int) -> Sheet:
 
 
 def _tests(found: WatchList) -> Sheet:
-    tests = sheets_of(found)["tests"]
+    tests = table_of(found, "tests")
     names = ("test", "flagged", "passed", "not_assessed", "why", "amount", "amount_is")
     columns = tests.columns
     made_first = sorted(
@@ -104,7 +105,7 @@ def _tests(found: WatchList) -> Sheet:
 
 
 def _concentration(found: WatchList) -> Section:
-    sheets, axis = sheets_of(found), Axis(kind="money", currency=found.currency)
+    sheets, axis = by_title(sheets_of(found)), Axis(kind="money", currency=found.currency)
     charts, words = [], []
     for table, title in (("sponsors", "Largest sponsors"), ("sectors", "Largest sectors")):
         top = sheets[table].where(range(min(len(sheets[table]), FIRST_CALLS))).records()
@@ -119,7 +120,7 @@ def _concentration(found: WatchList) -> Section:
 
 
 def watch_report(found: WatchList, command: str = "") -> Report:
-    sheets, flagged = sheets_of(found), _flagged(found)
+    sheets, flagged = by_title(sheets_of(found)), _flagged(found)
     figures = [
         Figure("Plans flagged", f"{flagged:,}", f"of {len(sheets['plans']):,}"),
         Figure("Exposure", _amount(found, found.exposure), "all plans"),
@@ -156,10 +157,9 @@ def watch_report(found: WatchList, command: str = "") -> Report:
         _lead(found),
         figures,
         [section for section in sections if section],
-        found.notes,
-        [f"Not assessed for any plan: {', '.join(never)}."] if never else [],
+        warnings=[f"Not assessed for any plan: {', '.join(never)}."] if never else [],
     )
 
 
 def write_watch_report(found: WatchList, path: str | Path, command: str = "") -> None:
-    save_report(path, watch_report(found, command), list(sheets_of(found).values()))
+    save_report(path, found, watch_report(found, command), sheets_of(found))

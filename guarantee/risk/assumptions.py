@@ -1,11 +1,8 @@
 """Load assumptions: the US set, then each file in turn, then single changes."""
 
-from dataclasses import dataclass
-from collections.abc import Sequence
-from guarantee.core.money import NO_CURRENCY
-from guarantee.core.notes import Remedy, warning
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -14,6 +11,8 @@ from pydantic import ValidationError
 
 from guarantee.core.errors import InputError, suggestion
 from guarantee.core.fields import Field, Kind
+from guarantee.core.money import NO_CURRENCY
+from guarantee.core.notes import Remedy, warning
 from guarantee.core.sheet import Sheet
 from guarantee.core.shipped import shipped
 from guarantee.core.toml_files import read_toml, validated

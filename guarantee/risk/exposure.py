@@ -1,46 +1,17 @@
 """Plans as arrays of floats, with the gaps in their filings filled from the assumptions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from guarantee.core.fields import Field
 from guarantee.core.table import Table
-from guarantee.levy import bases
 from guarantee.levy.assessment import Assessment
-from guarantee.levy.design import Design
-from guarantee.levy.several_designs import (
-    Assessor,
-    View,
-    assess_jointly,
-    bills_in_won,
-    joint_fields,
-)
-from guarantee.liabilities import columns
-from guarantee.liabilities.choice import (
-    RESTATING_FIELDS,
-    FiledBasis,
-    FilingYear,
-    LiabilityBasis,
-    filing_year,
-    parse_basis,
-    suggest_basis,
-)
-from guarantee.liabilities.paths import RatePaths
-from guarantee.liabilities.restating import floats, restate
+from guarantee.liabilities.restating import floats
 from guarantee.liabilities.streams import Floats
-from guarantee.plans.fields import PLAN_FIELDS
-from guarantee.plans.reading import read_plans
-from guarantee.risk.assumptions import under_assumptions
-from guarantee.risk.holdings import MIX_FIELDS, SUPPORT_FIELDS, equity_shares, guarantors
-from guarantee.risk.market import claim_load, opening_market
-from guarantee.risk.probabilities import RISK_FIELDS, as_the_rule_rates, with_probabilities
 from guarantee.risk.sections import Assumptions
-from guarantee.risk.sponsors import MARKET_FIELDS
-from guarantee.tables.source import Source
 
 __all__ = ["Bases", "Exposure", "Floats", "floats"]
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from guarantee.core.fields import Field
+from guarantee.core.notes import prefixed
 from guarantee.core.table import Table
 from guarantee.levy import bases
-from guarantee.levy.assessment import Assessment
 from guarantee.levy.design import Design
+from guarantee.levy.notes import other_currency, rule_notes, table_notes, unread_kinds
 from guarantee.levy.several_designs import (
     Assessor,
     View,
@@ -34,7 +34,8 @@ from guarantee.liabilities.restating import floats, restate
 from guarantee.liabilities.streams import Floats
 from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.plans.reading import read_plans
-from guarantee.risk.assumptions import under_assumptions
+from guarantee.risk.assumptions import Assumed, under_assumptions
+from guarantee.risk.exposure import Exposure
 from guarantee.risk.holdings import MIX_FIELDS, SUPPORT_FIELDS, equity_shares, guarantors
 from guarantee.risk.market import claim_load, opening_market
 from guarantee.risk.probabilities import RISK_FIELDS, as_the_rule_rates, with_probabilities
@@ -42,11 +43,6 @@ from guarantee.risk.sections import Assumptions
 from guarantee.risk.sponsors import MARKET_FIELDS
 from guarantee.tables.source import Source
 
-from functools import cached_property
-from guarantee.core.notes import prefixed
-from guarantee.levy.notes import other_currency, rule_notes, table_notes, unread_kinds
-from guarantee.risk.assumptions import Assumed
-from guarantee.risk.exposure import Exposure
 _REQUIRED = ("assets", "liabilities")
 _OPTIONAL = (
     *("plan_name", "equity_share", "duration", "guaranteed_share"),
@@ -89,7 +85,11 @@ class Inputs:
 
     def notes_on(self, table: Table) -> list[str]:
         currency = self.currency
-        return [*other_currency(table, currency), *table_notes(table), *self.assumed.notes(currency)]
+        return [
+            *other_currency(table, currency),
+            *table_notes(table),
+            *self.assumed.notes(currency),
+        ]
 
     def on_basis(self, assumptions: Assumptions) -> tuple[Table, Assumptions, float]:
         """The plans, restated if that was asked for, with the opening rate and the claim's load."""
@@ -186,4 +186,6 @@ def load_inputs(
     in_korea = in_korea or assumed.in_korea or currency == "KRW" or bills_in_won(designs)
     table = read_plans(plans, joint_fields(designs, wanted), in_korea=in_korea)
     filed = filing_year(table, plans, year or bases.year_of(designs)) if basis else None
-    return Inputs(table, designs, assumed, currency, in_korea, need_probability, view, basis, filed, seed)
+    return Inputs(
+        table, designs, assumed, currency, in_korea, need_probability, view, basis, filed, seed
+    )

@@ -1,8 +1,8 @@
 """The assumptions as restating reads them."""
 
-from guarantee.core.notes import warning
 from functools import cache
 
+from guarantee.core.notes import warning
 from guarantee.liabilities.choice import OPTION, FilingYear
 from guarantee.liabilities.termination import DEFAULT_SET, Market
 from guarantee.risk.assumptions import load_assumptions, with_values

@@ -1,6 +1,5 @@
 """Each sponsor's one-year probability of insolvency: given, looked up, solved for, or drawn."""
 
-from guarantee.core.notes import warning
 from bisect import bisect_right
 from dataclasses import replace
 from decimal import Decimal
@@ -10,6 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from guarantee.core.errors import FieldError, InputError, Problem, counted
+from guarantee.core.notes import warning
 from guarantee.core.table import Table
 from guarantee.levy.design import Design
 from guarantee.plans.grades import in_default, is_unrated, letter_grade, long_term

@@ -4,17 +4,20 @@ This is the model of Merton (1974).
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
-from guarantee.core.notebook import Shown
+from guarantee.core.provenance import job
+from guarantee.core.sheet import Sheet
 from guarantee.core.table import Table
 from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.result import Result, Tables
 from guarantee.tables.cells.values import parse_given
 
 MARKET_FIELDS = ("sponsor_equity", "sponsor_equity_volatility", "sponsor_debt")
@@ -27,13 +30,21 @@ _HALVINGS = 64
 
 
 @dataclass(frozen=True)
-class SponsorDefault(Shown):
+class SponsorDefault(Result):
     assets: float
     asset_volatility: float
     distance_to_default: float  # in standard deviations; infinite with no debt or no volatility
     default_probability: float  # risk-neutral, by the horizon
 
+    def _tables(self) -> Tables:
+        cells = {name: [None if x == math.inf else x] for name, x in asdict(self).items()}
+        return {"sponsor": Sheet("Sponsor", cells, {"assets": "money"})}
 
+    def _document(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@job
 def sponsor_default(
     equity: float | str,
     equity_volatility: float | str,

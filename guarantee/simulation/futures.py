@@ -1,6 +1,5 @@
 """Set up the claim model for some designs, and run it. Every design meets the same futures."""
 
-from guarantee.core.notes import Note, warning
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from guarantee.core.errors import InputError
+from guarantee.core.notes import Note, warning
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.bases import basis_of
 from guarantee.levy.design import Design

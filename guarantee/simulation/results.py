@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from guarantee.core.fields import Kind
-from guarantee.core.sheet import Sheet, left_out_sheets
+from guarantee.core.sheet import Sheet
 from guarantee.levy.design import Design
 from guarantee.risk.assumptions import assumptions_sheet
 from guarantee.risk.exposure import Exposure, Floats

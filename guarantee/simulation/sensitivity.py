@@ -67,12 +67,16 @@ def sensitivity_of(
 def sensitivity_sheet(rows: list[dict[str, Any]], currency: str) -> Sheet:
     names = ["assumption", "meaning", "status", "value", "low", "high"]
     columns: dict[str, list[Any]] = {name: [row[name] for row in rows] for name in names[:3]}
-    columns |= {name: [shown_value(row[name]) for row in rows] for name in names[3:]}
+    columns |= {name: [_cell(row[name]) for row in rows] for name in names[3:]}
     kinds: dict[str, Kind] = {}
     for name in (f"{measure}_at_{end}" for measure in MEASURES for end in ("low", "high")):
         columns[name] = [row[name] for row in rows]
         kinds[name] = "share" if "probability" in name else "money"
     return Sheet("Sensitivity", columns, kinds, currency)
+
+
+def _cell(value: Any) -> Any:
+    return shown_value(value) if isinstance(value, dict | tuple) else value
 
 
 def swing(row: dict[str, Any], measure: str) -> float:

@@ -1,27 +1,22 @@
 """One design's simulation, and what it shows."""
 
-from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
-from guarantee.core.provenance import job
-from guarantee.risk.inputs import Inputs, load_inputs
-from guarantee.risk.assumptions import Assumed, assuming
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from guarantee.core.errors import InputError, Problem, counted
-from guarantee.core.notebook import Shown
+from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
 from guarantee.levy.design import Design, load_design
 from guarantee.levy.design_file import RuleOrFile
-from guarantee.levy.notes import result_notes
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.packs.catalogue import RulesDir
-from guarantee.risk.assumptions import AssumptionFiles
+from guarantee.result import Result, Tables
+from guarantee.risk.assumptions import AssumptionFiles, assuming
 from guarantee.risk.exposure import Exposure
+from guarantee.risk.inputs import load_inputs
 from guarantee.simulation import results
 from guarantee.simulation.estimates import Estimate, tail_weights
 from guarantee.simulation.futures import (
@@ -39,10 +34,6 @@ from guarantee.simulation.sensitivity import sensitivity_of, sensitivity_sheet
 from guarantee.simulation.stresses import LARGEST, MARKETS, SECTOR, stressed
 from guarantee.tables.cells.values import parse_mapping, parse_option
 from guarantee.tables.source import Source
-from guarantee.tables.write import write_sheets
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _KEPT_OF_A_STRESS = ("claims", "net_position", "deficit_prob", "any_deficit_prob")
 

@@ -14,6 +14,7 @@ from guarantee.core.errors import InputError, Problem, counted
 from guarantee.core.language import ENGLISH, Language
 from guarantee.core.money import EXACT, minor_unit
 from guarantee.core.notebook import Shown
+from guarantee.core.provenance import stop_if_strict
 from guarantee.core.sheet import Sheet
 from guarantee.levy.billed import Billed
 from guarantee.levy.contribution import Amount, parse_contribution
@@ -60,6 +61,8 @@ def render(
     unit = minor_unit(composer.currency)
     rows: list[tuple[Any, ...]] = []
     refuse_another_index(folder, _INDEX_COLUMNS)
+    notes = [note for each in billed for note in _notes(each)]
+    stop_if_strict(notes)
     printed = print_all(printer, map(composer.statement, composer.plan_ids))
     with filling(folder, [*names, INDEX]) as draft, closing(printed):
         for name, (each, content) in zip(names, printed, strict=True):
@@ -70,8 +73,7 @@ def render(
                 progress(len(rows), len(names))
         columns = dict(zip(_INDEX_COLUMNS, zip(*rows, strict=True), strict=True))
         (draft / INDEX).write_bytes(csv_bytes(Sheet("Statements", columns)))
-    notes = [note for each in billed for note in _notes(each)] + composer.notes
-    notes += language.notes() + older_files(folder, names, format)
+    notes += composer.notes + language.notes() + older_files(folder, names, format)
     left_out = (problem for each in billed for problem in each.assessment.table.rejected)
     return Statements(
         len(names), folder / INDEX, list(dict.fromkeys(notes)), list(dict.fromkeys(left_out))

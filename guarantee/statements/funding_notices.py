@@ -10,6 +10,7 @@ from typing import Any
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError
 from guarantee.core.money import EXACT, currency_code
+from guarantee.core.provenance import job, stop_if_strict
 from guarantee.core.sheet import Sheet
 from guarantee.formula import excess, funded
 from guarantee.levy.notes import table_notes
@@ -37,6 +38,7 @@ _REQUIRED = ("assets", "liabilities")
 _FIELDS = (*_REQUIRED, "plan_name", "sponsor_name")
 
 
+@job
 def write_funding_notices(
     plans: Source,
     out: Path,
@@ -67,6 +69,7 @@ def write_funding_notices(
     index = {name: table.columns[name] for name in ("plan_id", "plan_name")}
     index |= {"shortfall": [each.amount for each in pages], "file": names}
     refuse_another_index(out, index)
+    stop_if_strict(table_notes(table))
     printed = print_all(printer, pages)
     with filling(out, [*names, INDEX]) as draft, closing(printed):
         for done, (name, (_, content)) in enumerate(zip(names, printed, strict=True), 1):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Union
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
+from guarantee.core.provenance import job, stop_if_strict
 from guarantee.core.table import Table
 from guarantee.core.years import parse_year
 from guarantee.levy.assessment import Assessment, assess
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from guarantee.billing.registry import Registry
 
 
+@job
 def write_statements(
     plans: Union[Source, "Registry"],
     rule: str | Sequence[str],
@@ -90,6 +92,7 @@ def write_statements(
             last_year=last_year,
             dated=day,
         )
+    stop_if_strict(notes)
     designs += (each.assessment.design for each in billed)
     written = render(
         billed,

@@ -21,6 +21,7 @@ from guarantee.billing.registry import Registry, database_of, in_books, optional
 from guarantee.billing.runs.pack_source import kept_files
 from guarantee.core.errors import InputError, counted
 from guarantee.core.notebook import Shown
+from guarantee.core.provenance import stop_if_strict
 from guarantee.core.sheet import Sheet
 from guarantee.registry.filings import filed_years, require_year
 from guarantee.reporting.letterhead import load_letterhead
@@ -107,6 +108,7 @@ def write_letters(
         if unposted := {e.page.plan_id for e in letters if "address" not in known[e.page.plan_id]}:
             notes.append(f"No address is on file for {counted(len(unposted), 'plan')}.")
         notes += wording.notes()
+        stop_if_strict(notes)
         if not dry_run:
             notes += _write(letters, printer, folder, format, progress)
         return replace(done, notes=notes)

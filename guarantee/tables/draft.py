@@ -1,7 +1,5 @@
 """A table while it is being read: fields are parsed, perhaps derived, then checked together."""
 
-from guarantee.core.notes import Remedy
-from guarantee.core.notes import Note, as_note, prefixed
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -12,6 +10,7 @@ from typing import Any
 
 from guarantee.core.errors import InputError, Problem, counted, suggestion
 from guarantee.core.fields import NUMERIC_KINDS, Field
+from guarantee.core.notes import Note, Remedy, as_note, prefixed
 from guarantee.core.table import Table
 from guarantee.tables.cells import units
 from guarantee.tables.cells.dates import date_order, five_digit_meaning
@@ -219,7 +218,9 @@ class Draft:
         if given := given_unit(self.source.unit, field):
             what = field.name if field.name in dict(unit_pairs(self.source.unit)) else "money"
             self.warnings.append(
-                Note(f"{self.name}: {what} is read in {given[0]} as asked, whatever the file states.")
+                Note(
+                    f"{self.name}: {what} is read in {given[0]} as asked, whatever the file states."
+                )
             )
         self.powers[field.name] = given[1] if given else self._power(field)
         return self.powers[field.name]

@@ -18,7 +18,7 @@ from guarantee.core.shipped import shipped
 from guarantee.demo.jobs import sample_registry
 from guarantee.packs.catalogue import RulesDir
 from guarantee.reporting.letterhead import load_letterhead
-from guarantee.risk.assumptions import AssumptionFiles, load_assumptions
+from guarantee.risk.assumptions import AssumptionFiles, assuming
 from guarantee.web.guard import LARGEST_UPLOAD, Guard
 from guarantee.web.pages import (
     aged,
@@ -44,16 +44,16 @@ def create_app(
     assume: dict[str, str] | None = None,
     settings: Path | None = None,
 ) -> FastAPI:
-    chosen = load_assumptions(assumptions, assume)
+    chosen = assuming(assumptions, assume)
     load_letterhead(settings)
     scratch = TemporaryDirectory(prefix="guarantee-")
     folder, is_sample = Path(scratch.name), db is None
     if db is None:
         sample_registry(db := folder / "sample.db")
         settings = settings or shipped("data") / "fund.toml"
-    assuming = {"assumptions": assumptions, "assume": assume}
+    arguments = {"assumptions": assumptions, "assume": assume}
     bench = Workbench(
-        Registry(db, rules_dir=rules_dir), folder, chosen, assuming, settings, is_sample
+        Registry(db, rules_dir=rules_dir), folder, chosen, arguments, settings, is_sample
     )
     bench.contents()  # a file that is not a registry is refused now, not on every page
 

@@ -17,7 +17,7 @@ from guarantee.packs.catalogue import all_packs
 from guarantee.registry.database import NoRegistryError
 from guarantee.registry.filings import filed_years
 from guarantee.registry.log import head
-from guarantee.risk.sections import Assumptions
+from guarantee.risk.assumptions import Assumed
 from guarantee.web.jobs import Jobs
 from guarantee.web.uploads import Uploads
 
@@ -50,13 +50,14 @@ class Workbench:
         self,
         registry: Registry,
         scratch: Path,
-        assumptions: Assumptions,
-        assuming: dict[str, Any],  # the arguments that `assumptions` was loaded from
+        assumed: Assumed,
+        assuming: dict[str, Any],  # the arguments that `assumed` was loaded from
         settings: Path | None,
         is_sample: bool,
     ) -> None:
         self.registry, self.database = registry, database_of(registry)
-        self.assumptions, self.settings, self.is_sample = assumptions, settings, is_sample
+        self.assumed, self.assumptions = assumed, assumed.values
+        self.settings, self.is_sample = settings, is_sample
         self.assuming, self.rules_dir = assuming, rules_dir_of(registry)
         # A request can only name one of these, so nothing that it sends is ever loaded as a rule.
         self.packs = {pack.name: pack for pack in all_packs(self.rules_dir)}

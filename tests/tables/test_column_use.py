@@ -3,13 +3,13 @@
 from datetime import date
 
 import pytest
+from guarantee.tables.column_use import gathering
 
 import guarantee
 from guarantee import InputError, TableSource
 from guarantee.cli.terminal import accounting_for_columns
 from guarantee.core.fields import Field
 from guarantee.risk.assumptions import set_notes
-from guarantee.tables.column_use import gathering
 from guarantee.tables.grid import Grid
 from guarantee.tables.reader import read_table
 from tests.support import SAMPLES, run

@@ -2,24 +2,21 @@
 
 from collections.abc import Sequence
 from decimal import localcontext
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from guarantee.actuarial.accounting.history import can_spread, read_history
 from guarantee.actuarial.accounting.roll_forward import IMMEDIATE, METHODS, TIMINGS, roll_forward
 from guarantee.core.errors import InputError, suggestion
 from guarantee.core.money import EXACT, NO_CURRENCY, currency_code, minor_unit
-from guarantee.core.notebook import Shown, last_row
+from guarantee.core.notebook import last_row
+from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
 from guarantee.levy.notes import table_notes
+from guarantee.result import Result, Tables
 from guarantee.tables.source import Source
-from guarantee.tables.write import write_sheets
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
-class Accounts(Shown):
+class Accounts(Result):
     """One row for each method and year. Amounts are Decimal, and a loss is positive."""
 
     def __init__(self, rows: list[dict[str, Any]], currency: str, notes: list[str]) -> None:
@@ -32,25 +29,18 @@ class Accounts(Shown):
             "Accounts", columns, dict.fromkeys(list(columns)[2:], "money"), currency
         )
 
-    def to_frame(self) -> "pd.DataFrame":
-        return self._sheet.to_frame()
+    def _tables(self) -> Tables:
+        return {"accounts": self._sheet}
 
-    def save(self, path: str | Path) -> None:
-        write_sheets(path, [self._sheet], document_of(self))
+    def _document(self) -> dict[str, Any]:
+        return {"years": self._sheet}
 
     def _overview(self) -> dict[str, object]:
         last = {f"last.{name}": cell for name, cell in last_row(self._sheet).items()}
         return {"rows": len(self._sheet), **last}
 
 
-def sheet_of(accounts: Accounts) -> Sheet:
-    return accounts._sheet
-
-
-def document_of(accounts: Accounts) -> dict[str, Any]:
-    return {"years": sheet_of(accounts).records(), "notes": accounts.notes}
-
-
+@job
 def ias19_accounts(
     history: Source,
     *,

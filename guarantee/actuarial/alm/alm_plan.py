@@ -3,8 +3,7 @@
 import datetime
 import os
 from collections.abc import Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,25 +15,22 @@ from guarantee.actuarial.valuation.age_tables import read_tables
 from guarantee.actuarial.valuation.basis import Basis, Tables
 from guarantee.actuarial.valuation.roster import Roster, read_roster
 from guarantee.actuarial.valuation.unit_credit import termination_values
-from guarantee.core.errors import InputError, Problem, counted
+from guarantee.core.errors import Problem, counted
 from guarantee.core.money import NO_CURRENCY, currency_code
-from guarantee.core.notebook import Shown
-from guarantee.core.sheet import Sheet, left_out_sheets
+from guarantee.core.provenance import job
+from guarantee.core.sheet import notes_sheet
 from guarantee.core.shipped import shipped
 from guarantee.levy.notes import table_notes
+from guarantee.result import Result, Tables
 from guarantee.risk.assumptions import AssumptionFiles, load_assumptions
 from guarantee.tables.cells.values import parse_day, parse_mapping, parse_option
 from guarantee.tables.source import Source
-from guarantee.tables.write import write_sheets
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 SAMPLES = shipped("data") / "alm"
 SAMPLE_ROSTER = SAMPLES / "synthetic-roster.csv"
 
 
-class AlmPlan(Shown):
+class AlmPlan(Result):
     """Amounts are floats, since they are modelled. Year 0 is today."""
 
     def __init__(self, study: Study, roster: Roster, currency: str, notes: list[str]) -> None:
@@ -53,13 +49,11 @@ class AlmPlan(Shown):
             )
         self.left_out: list[Problem] = roster.table.rejected
 
-    def to_frame(self, table: str = "years") -> "pd.DataFrame":
-        if table not in self._sheets:
-            raise InputError(f"Choose a table from: {', '.join(self._sheets)}.")
-        return self._sheets[table].to_frame()
+    def _tables(self) -> Tables:
+        return {**self._sheets, "notes": notes_sheet(self.notes)}
 
-    def save(self, path: str | Path) -> None:
-        write_sheets(path, workbook_of(self), document_of(self))
+    def _document(self) -> dict[str, Any]:
+        return {**self.summary, "tables": self._sheets}
 
     def _overview(self) -> dict[str, object]:
         names = ("members", "currency", "assets", "target_return", "allocation", "fair_premium")
@@ -77,24 +71,7 @@ def _legal_position(roster: Roster, summary: Mapping[str, Any]) -> dict[str, flo
     }
 
 
-def sheets_of(plan: AlmPlan) -> dict[str, Sheet]:
-    return plan._sheets
-
-
-def workbook_of(plan: AlmPlan) -> list[Sheet]:
-    notes = Sheet("Notes", {"note": plan.notes})
-    return [*sheets_of(plan).values(), notes, *left_out_sheets(plan.left_out)]
-
-
-def document_of(plan: AlmPlan) -> dict[str, Any]:
-    return {
-        **plan.summary,
-        "notes": plan.notes,
-        "left_out": [vars(problem) for problem in plan.left_out],
-        "tables": {name: sheet.records() for name, sheet in sheets_of(plan).items()},
-    }
-
-
+@job
 def plan_alm(
     roster: Source | None = None,
     *,

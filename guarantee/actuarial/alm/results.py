@@ -9,6 +9,7 @@ from guarantee.actuarial.alm.funding import is_funded
 from guarantee.actuarial.alm.study import Study
 from guarantee.core.errors import counted
 from guarantee.core.fields import Kind
+from guarantee.core.notes import warning
 from guarantee.core.sheet import Sheet
 from guarantee.risk.assumptions import assumptions_sheet
 from guarantee.risk.exposure import Floats
@@ -61,17 +62,18 @@ def sheets_of(study: Study, currency: str) -> dict[str, Sheet]:
 
 
 def notes_of(study: Study) -> list[str]:
-    settings, target, notes = study.settings, study.required.target, []
+    settings, target, notes = study.settings, study.required.target, list[str]()
     plain, resampled = (study.frontiers[name].returns for name in ("plain", "resampled"))
     if "resampled" not in study.holdings:
         most = f"the resampled frontier ends at {resampled.max():.2%}"
-        notes.append(
+        said = (
             f"No resampled allocation reaches {target:.2%}: {most}. Only the plain frontier does, "
             "by relying on the classes with the highest estimates."
             if "plain" in study.holdings
             else f"No allocation reaches {target:.2%}: the best class is expected to earn "
             f"{plain.max():.2%}, and {most}. The plan needs more assets or a lower confidence."
         )
+        notes.append(warning(said, "unreachable"))
     elif target < resampled[0]:
         notes.append(
             f"The least risky allocation is expected to earn {resampled[0]:.2%}, more than the "
@@ -82,10 +84,11 @@ def notes_of(study: Study) -> list[str]:
             f"The study stops after {counted(years, 'year')}: the last members then retire."
         )
     if settings.scenarios * (1 - settings.confidence) < 10 - 1e-9:
-        notes.append(
+        said = (
             "Fewer than ten scenarios lie beyond this confidence, so the required returns rest on "
             "the worst draws, and their standard errors are too small."
         )
+        notes.append(warning(said, "few_scenarios"))
     return notes
 
 

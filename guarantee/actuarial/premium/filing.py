@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_CEILING, Decimal, DefaultContext, localcontext
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from guarantee.actuarial.premium.billing import Biller
 from guarantee.actuarial.premium.facts import Day, Payments, flag, parse_facts
@@ -14,8 +13,9 @@ from guarantee.actuarial.valuation.arguments import Number
 from guarantee.core.errors import FieldError, InputError
 from guarantee.core.fields import Kind
 from guarantee.core.money import ZERO
-from guarantee.core.notebook import Shown
-from guarantee.core.sheet import Sheet
+from guarantee.core.notes import warning
+from guarantee.core.provenance import job
+from guarantee.core.sheet import Sheet, notes_sheet
 from guarantee.core.shipped import shipped
 from guarantee.formula import Working, excess
 from guarantee.levy.design import Design, load_design
@@ -24,11 +24,8 @@ from guarantee.liabilities.choice import percent
 from guarantee.packs.code import load_module
 from guarantee.packs.statutes import load_statute
 from guarantee.plans.plausibility import bounds
+from guarantee.result import Result, Tables, by_title
 from guarantee.tables.source import Source
-from guarantee.tables.write import write_sheets
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _RULE = "pbgc"  # the one rule with a folder in rules/filings/
 _KINDS: dict[str, Kind] = {
@@ -38,7 +35,7 @@ _KINDS: dict[str, Kind] = {
 
 
 @dataclass(frozen=True)
-class PremiumFiling(Shown):
+class PremiumFiling(Result):
     """`methods` holds the figures under `standard` and under `alternative`."""
 
     year: int
@@ -46,24 +43,17 @@ class PremiumFiling(Shown):
     methods: dict[str, dict[str, Any]]
     notes: list[str]
 
-    def to_frame(self) -> "pd.DataFrame":
-        return sheets_of(self)[0].to_frame()
+    def _tables(self) -> Tables:
+        rows = [{"method": method, **figures} for method, figures in self.methods.items()]
+        columns = {name: [row[name] for row in rows] for name in rows[0]}
+        kinds = {name: _KINDS.get(name, "money") for name in columns}
+        return by_title([Sheet("Methods", columns, kinds, self.currency), notes_sheet(self.notes)])
 
-    def save(self, path: str | Path) -> None:
-        write_sheets(path, sheets_of(self), document_of(self))
-
-
-def sheets_of(found: PremiumFiling) -> list[Sheet]:
-    rows = [{"method": method, **figures} for method, figures in found.methods.items()]
-    columns = {name: [row[name] for row in rows] for name in rows[0]}
-    kinds = {name: _KINDS.get(name, "money") for name in columns}
-    return [Sheet("Methods", columns, kinds, found.currency), Sheet("Notes", {"note": found.notes})]
+    def _document(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("year", "currency", "methods")}
 
 
-def document_of(found: PremiumFiling) -> dict[str, Any]:
-    return {name: getattr(found, name) for name in ("year", "currency", "methods", "notes")}
-
-
+@job
 def plan_premium(
     cash_flows: Source,
     year: int | str,
@@ -121,7 +111,7 @@ def _methods(plan: Any, design: Design, working: Working) -> dict[str, dict[str,
     if plan.at_risk_cash_flows is not None:
         at_risk = vested_flows(plan.at_risk_cash_flows, year.valued_on, plan.timing, notes)
     elif plan.at_risk_years:
-        notes.append("Without --at-risk-cash-flows, the at-risk targets are probably too low.")
+        notes.append(warning("Without --at-risk-cash-flows, the targets are probably too low."))
 
     biller = Biller(design, plan)
     due = biller.bill(ZERO, ZERO).dues[0][-1]
@@ -173,11 +163,11 @@ def _methods(plan: Any, design: Design, working: Working) -> dict[str, dict[str,
     owed = methods[in_force]["vested_benefits"]
     least, most = bounds()["least_funding"], bounds()["most_funding"]
     if plan.assets and owed and not least * owed <= plan.assets <= most * owed:
-        notes.insert(
-            0,
+        said = (
             f"The funding level is unlikely: assets of {plan.assets:,.0f} against benefits of "
-            f"{owed:,.0f}. Check the units of the file and of --assets, where 97m is 97 million.",
+            f"{owed:,.0f}. Check the units of the file and of --assets, where 97m is 97 million."
         )
+        notes.insert(0, warning(said, "unit"))
     if any(each["saving"] for each in methods.values()):
         note = f"A contribution counts only if it is made for plan year {year.start.year - 1}."
         if last_day < plan.plan_year_start:

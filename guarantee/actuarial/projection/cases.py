@@ -12,6 +12,7 @@ from guarantee.actuarial.projection.inputs import Inputs, load_inputs
 from guarantee.actuarial.projection.premiums import Representatives, read_representatives
 from guarantee.actuarial.projection.result import KINDS, Projected, Projection
 from guarantee.core.errors import counted
+from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
 from guarantee.core.shipped import shipped
 from guarantee.levy.design import load_design
@@ -30,6 +31,7 @@ _IN_LAST_YEAR = ("year", "members", "contributions", "benefits", "reserves", "in
 Row = dict[str, Any]
 
 
+@job
 def project_system(
     inputs: str | os.PathLike[str] | None = None,
     *,

@@ -72,7 +72,7 @@ def load_inputs(file: str | os.PathLike[str] | None, assume: Mapping[str, object
         try:
             rows[name], table = read_rows(name, values[name])
         except InputError as error:
-            if name in assume or "--" not in str(error):
+            if name in assume or not error.note.remedy:
                 raise
             raise InputError(
                 f"{error}\nSuch options apply to a table given as --assume {name}=FILE."

@@ -2,23 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from guarantee.actuarial.projection.inputs import STAND_IN, Inputs
 from guarantee.actuarial.projection.model import Cohorts
 from guarantee.actuarial.projection.tables import SEXES
-from guarantee.core.errors import InputError, Problem
+from guarantee.core.errors import Problem
 from guarantee.core.fields import Kind
-from guarantee.core.notebook import Shown, last_row
-from guarantee.core.sheet import Sheet, left_out_sheets
+from guarantee.core.notebook import last_row
+from guarantee.core.notes import warning
+from guarantee.core.sheet import Sheet, notes_sheet
 from guarantee.levy.assessment import Assessment
-from guarantee.tables.write import write_sheets
-
-if TYPE_CHECKING:
-    import pandas as pd
+from guarantee.result import Result, Tables
 
 _COUNTS = (
     *("workers", "members", "leavers", "entrants", "deaths"),
@@ -44,8 +41,10 @@ class Projected:
     notes: list[str]
 
 
-class Projection(Shown):
+class Projection(Result):
     """The insured system, year by year. Amounts are floats, since they are modelled."""
+
+    _on_request = ("people",)
 
     def __init__(self, projected: Projected) -> None:
         self._projected = projected
@@ -57,15 +56,23 @@ class Projection(Shown):
         self.notes: list[str] = list(projected.notes)
         if self.stand_ins:
             named = ", ".join(self.stand_ins)
-            self.notes.insert(0, f"Stand-ins for inputs that the paper does not print: {named}.")
+            said = f"Stand-ins for inputs that the paper does not print: {named}."
+            self.notes.insert(0, warning(said, "stand_ins"))
 
-    def to_frame(self, table: str = "years") -> "pd.DataFrame":
-        """By `years`, `cases` or `case_years`; the `people` by sex, age and service; `inputs`."""
-        return sheets_of(self, table)[0].to_frame()
+    def _tables(self) -> Tables:
+        found = self._projected
+        return {**found.sheets, "notes": notes_sheet(self.notes), "people": lambda: _people(found)}
 
-    def save(self, path: str | Path, table: str = "years") -> None:
-        """Excel and JSON hold the other tables too, but `people` only when it is named."""
-        write_sheets(path, sheets_of(self, table), document_of(self, table))
+    def _document(self) -> dict[str, Any]:
+        design = self._projected.assessment.design
+        return {
+            "currency": self.currency,
+            "rule": design.pack.name,
+            "year": design.year,
+            "stand_ins": self.stand_ins,
+            "unconfirmed": self.unconfirmed,
+            **self._projected.sheets,
+        }
 
     def _overview(self) -> dict[str, object]:
         return {**super()._overview(), "last": last_row(self._projected.sheets["years"])}
@@ -73,33 +80,6 @@ class Projection(Shown):
 
 def projected_of(projection: Projection) -> Projected:
     return projection._projected
-
-
-def sheets_of(projection: Projection, first: str = "years") -> list[Sheet]:
-    tables = _tables(projection, first)
-    notes = Sheet("Notes", {"note": projection.notes})
-    return [*tables.values(), notes, *left_out_sheets(projection.left_out)]
-
-
-def document_of(projection: Projection, first: str = "years") -> dict[str, Any]:
-    design = projected_of(projection).assessment.design
-    return {
-        "currency": projection.currency,
-        "rule": design.pack.name,
-        "year": design.year,
-        "stand_ins": projection.stand_ins,
-        "unconfirmed": projection.unconfirmed,
-        "notes": projection.notes,
-        "left_out": [vars(problem) for problem in projection.left_out],
-        **{name: sheet.records() for name, sheet in _tables(projection, first).items()},
-    }
-
-
-def _tables(projection: Projection, first: str) -> dict[str, Sheet]:
-    found = projected_of(projection)
-    if first != "people" and first not in found.sheets:
-        raise InputError(f"Choose a table from: {', '.join(found.sheets)}, people.")
-    return {first: _people(found) if first == "people" else found.sheets[first], **found.sheets}
 
 
 def _people(found: Projected) -> Sheet:

@@ -8,9 +8,10 @@ import numpy as np
 from guarantee.actuarial.valuation.arguments import Number, day_of, rate_of, segments_given
 from guarantee.actuarial.valuation.basis import Floats
 from guarantee.actuarial.valuation.flow_files import Flows, read_curve, read_flows
-from guarantee.actuarial.valuation.results import BASES, POINT, Result, cases_sheet, money_sheet
+from guarantee.actuarial.valuation.results import BASES, POINT, Valued, cases_sheet, money_sheet
 from guarantee.core.errors import InputError
 from guarantee.core.money import NO_CURRENCY, currency_code
+from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
 from guarantee.levy.notes import table_notes
 from guarantee.liabilities.streams import discounted, present_value, segment_curve
@@ -19,10 +20,11 @@ from guarantee.tables.source import Source
 _SHIFTS = {"Discount rate +1 point": POINT, "Discount rate −1 point": -POINT}
 
 
-class CashFlowValuation(Result):
+class CashFlowValuation(Valued):
     """Its tables are cash_flows, bases and sensitivities."""
 
 
+@job
 def value_cash_flows(
     cash_flows: Source,
     *,

@@ -1,18 +1,13 @@
 """What the two kinds of valuation return."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from guarantee.core.errors import InputError, Problem, suggestion
+from guarantee.core.errors import Problem
 from guarantee.core.fields import Kind
-from guarantee.core.notebook import Shown
-from guarantee.core.sheet import Sheet, left_out_sheets
-from guarantee.tables.write import check_ending, write_sheets
-
-if TYPE_CHECKING:
-    import pandas as pd
+from guarantee.core.sheet import Sheet, left_out_sheets, notes_sheet
+from guarantee.result import Result, Tables, by_title, table_of
 
 # Sung (2002), note 12: the margin that each basis takes off the best estimate of the return.
 BASES = {"Best estimate": 0.0, "Prudent": 0.005, "Cautious": 0.01}
@@ -20,46 +15,24 @@ POINT = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Result(Shown):
+class Valued(Result):
     summary: dict[str, Any]
     currency: str
     notes: list[str]
     left_out: list[Problem]
-    _tables: Mapping[str, Callable[[], Sheet]] = field(repr=False)  # each is made when first used
+    _sheets: Tables = field(repr=False)
 
-    def to_frame(self, table: str | None = None) -> "pd.DataFrame":
-        """By default the first table: the members, or the cash flows."""
-        return sheet_of(self, table or next(iter(self._tables))).to_frame()
+    def _tables(self) -> Tables:
+        notes = [notes_sheet(self.notes)] if self.notes else []
+        return {**self._sheets, **by_title([*left_out_sheets(self.left_out), *notes])}
 
-    def save(self, path: str | Path) -> None:
-        ending = check_ending(path)
-        document = document_of(self) if ending == ".json" else None
-        write_sheets(path, sheets_of(self, every=ending == ".xlsx"), document)
+    def _document(self) -> dict[str, Any]:
+        tables = {name: table_of(self, name) for name in self._sheets}
+        left_out = [vars(problem) | {"id": problem.key} for problem in self.left_out]
+        return {"summary": self.summary, **tables, "left_out": left_out}
 
     def _overview(self) -> dict[str, object]:
         return {"currency": self.currency, **self.summary, "left_out": self.left_out}
-
-
-def sheet_of(result: Result, table: str) -> Sheet:
-    if table not in result._tables:
-        raise InputError(f"There is no table {table!r}. {suggestion(table, result._tables)}")
-    return result._tables[table]()
-
-
-def sheets_of(result: Result, *, every: bool) -> list[Sheet]:
-    """Most formats hold only the first table, and the others take time to make."""
-    first, *others = result._tables
-    if not every:
-        return [sheet_of(result, first)]
-    notes = [Sheet("Notes", {"note": result.notes})] if result.notes else []
-    tables = [sheet_of(result, name) for name in (first, *others)]
-    return [*tables, *left_out_sheets(result.left_out), *notes]
-
-
-def document_of(result: Result) -> dict[str, Any]:
-    tables = {name: sheet_of(result, name) for name in result._tables}
-    left_out = [row for sheet in left_out_sheets(result.left_out) for row in sheet.records()]
-    return {"summary": result.summary, **tables, "left_out": left_out, "notes": result.notes}
 
 
 def money_sheet(

@@ -25,7 +25,7 @@ from guarantee.actuarial.valuation.basis import (
 from guarantee.actuarial.valuation.flow_files import read_curve
 from guarantee.actuarial.valuation.funding import FundingRules, korean_funding_rules
 from guarantee.actuarial.valuation.plans import PlanFacts, funding_columns, levy_plans, read_assets
-from guarantee.actuarial.valuation.results import Result, cases_sheet, money_sheet, sheet_of
+from guarantee.actuarial.valuation.results import Valued, cases_sheet, money_sheet
 from guarantee.actuarial.valuation.roster import Roster, read_roster
 from guarantee.actuarial.valuation.roster_notes import member_notes, reconciliation
 from guarantee.actuarial.valuation.sensitivities import prudent_bases, shifted_bases
@@ -33,8 +33,13 @@ from guarantee.actuarial.valuation.service_tables import MULTIPLE, read_service_
 from guarantee.core.errors import InputError, suggestion
 from guarantee.core.fields import Kind
 from guarantee.core.money import NO_CURRENCY, currency_code, exact_sum
+from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
 from guarantee.levy.notes import table_notes
+from guarantee.result import (
+    about_sheet,
+    table_of,
+)
 from guarantee.tables.cells.values import parse_whole
 from guarantee.tables.source import Source
 from guarantee.tables.write import write_sheets
@@ -43,16 +48,19 @@ _SHARES: dict[str, Kind] = {"liability_to_pay": "rate", "normal_cost_to_pay": "r
 
 
 @dataclass(frozen=True, eq=False)
-class Valuation(Result):
+class Valuation(Valued):
     """Its tables are members, plans, benefits, bases and sensitivities."""
 
     _facts: PlanFacts = field(repr=False)
 
     def save_plans(self, path: str | Path, *, basis: str | None = None) -> None:
         """Write a file for `levy`. By default Korea's has the greater liability, others ongoing."""
-        write_sheets(path, [levy_plans(sheet_of(self, "plans"), self._facts, basis)])
+        write_sheets(
+            path, [levy_plans(table_of(self, "plans"), self._facts, basis), about_sheet(self)]
+        )
 
 
+@job
 def value_roster(
     roster: Source,
     *,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -14,11 +14,8 @@ from guarantee.billing.charges.positions import Position, positions, require_acc
 from guarantee.billing.journal import from_minor, in_words
 from guarantee.core.errors import counted
 from guarantee.core.money import EXACT, minor_unit
-from guarantee.core.notebook import Shown
 from guarantee.core.sheet import Sheet
-
-if TYPE_CHECKING:
-    import pandas as pd
+from guarantee.result import Result, Tables
 
 AMOUNTS = ("billed", "paid", "balance", "arrears", "penalty", "interest", "total_owed")
 POSTED = ("charged", "forgiven")
@@ -26,14 +23,17 @@ AGES = {"days_1_30": 30, "days_31_60": 60, "days_61_90": 90, "days_91_365": 365,
 
 
 @dataclass(frozen=True)
-class Balances(Shown):
+class Balances(Result):
     as_of: date
     totals: dict[str, dict[str, Decimal]]  # by currency
     notes: list[str]
     sheet: Sheet = field(repr=False)
 
-    def to_frame(self) -> "pd.DataFrame":
-        return self.sheet.to_frame()
+    def _tables(self) -> Tables:
+        return {"plans": self.sheet}
+
+    def _document(self) -> dict[str, Any]:
+        return {"as_of": self.as_of, "totals": self.totals, "plans": self.sheet}
 
     def _overview(self) -> dict[str, object]:
         return {"as_of": self.as_of, **self.totals, "rows": len(self.sheet)}

@@ -14,6 +14,7 @@ from guarantee.billing.charges.posting import follow_corrections, post_charges, 
 from guarantee.billing.journal import CHARGES, Entry, as_amounts, in_words, post
 from guarantee.core.errors import InputError, counted
 from guarantee.core.notebook import Shown
+from guarantee.core.provenance import stop_if_strict
 from guarantee.packs.catalogue import RulesDir
 from guarantee.registry.database import Database
 from guarantee.registry.log import Author, last_day, require_open, seal
@@ -64,6 +65,7 @@ def keep_books(
     try:
         with database.writing() as connection:
             done = work(Books(connection, author, rules_dir))
+            stop_if_strict(done.notes)
             if dry_run:
                 raise _TriedError
     except _TriedError:

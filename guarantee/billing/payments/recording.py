@@ -16,6 +16,8 @@ from guarantee.billing.payments.table import SIGNS
 from guarantee.core.errors import FieldError, InputError, Problem, counted
 from guarantee.core.money import exact_sum
 from guarantee.core.notebook import Shown
+from guarantee.core.notes import warning
+from guarantee.core.provenance import stop_if_strict
 from guarantee.core.table import Table
 from guarantee.levy.notes import table_notes
 from guarantee.registry.log import closed_words, first_open_day
@@ -69,6 +71,7 @@ def record_payments(
         summary = f"{counted(batch.recorded, 'payment')}, {in_words(sums(cash))}"
         done = books.book("pay", f"{summary}, from {Path(table.source).name}", batch.entries)
         notes, action = notes + done.notes, done.action
+    stop_if_strict(notes)
     counts = batch.recorded, len(table) - batch.recorded
     in_suspense, money_in, money_out = map(as_amounts, (held, batch.money_in, batch.money_out))
     return PaymentReport(
@@ -132,19 +135,20 @@ class _Batch:
         self.recorded += 1
 
     def notes(self, held: dict[str, int]) -> list[str]:
-        notes, accounts, today = [], self._matcher.accounts, date.today()
+        notes, accounts, today = list[str](), self._matcher.accounts, date.today()
         paid = self._paid.items()
         if over := sorted(p for (p, code), new in paid if new > max(accounts[p][code].balance, 0)):
-            notes.append(f"More has now been paid than was billed, for: {listed(over)}.")
+            notes.append(warning(f"More has now been paid than was billed, for: {listed(over)}."))
         if ahead := sum(each.dated > today for each in self.entries):
             notes.append(
                 f"Dated in the future, and not counted until then: {counted(ahead, 'payment')}."
             )
         if self._known.lookalikes:
-            notes.append(
+            said = (
                 f"{counted(self._known.lookalikes, 'payment')} matched a recorded one by plan, "
                 "date and amount. A separate payment that looks the same needs its own reference."
             )
+            notes.append(warning(said))
         if any(each.kind == "repayment" and each.plan_id for each in self.entries):
             notes.append(
                 "A negative amount is taken as a refund if the plan's credit covers it. For a "

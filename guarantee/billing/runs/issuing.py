@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from importlib.metadata import version
@@ -24,7 +24,9 @@ from guarantee.billing.stored_runs import (
 )
 from guarantee.core.errors import InputError, Problem, counted
 from guarantee.core.money import exact_sum
-from guarantee.core.notebook import Shown
+from guarantee.core.notes import Remedy, warning
+from guarantee.core.provenance import stop_if_strict
+from guarantee.core.sheet import Sheet
 from guarantee.levy.assessment import Assessment, assess
 from guarantee.levy.design import Design
 from guarantee.levy.notes import result_notes
@@ -38,6 +40,7 @@ from guarantee.registry.log import Author, first_open_day, require_open, seal
 from guarantee.registry.models import ACTIONS, BILLS, ENTRIES, RUNS
 from guarantee.registry.plan_years import payer_of
 from guarantee.registry.refusals import record_refusals
+from guarantee.result import Result, Tables
 
 
 def billed_so_far(connection: sa.Connection, runs: Sequence[Any]) -> dict[str, Any]:
@@ -165,7 +168,7 @@ class IssueOptions:
 
 
 @dataclass(frozen=True)
-class IssueReport(Shown):
+class IssueReport(Result):
     run: int | None  # None if nothing had changed, or for a dry run
     rule: str
     year: int
@@ -182,6 +185,18 @@ class IssueReport(Shown):
         """What this run adds to the plans' accounts."""
         amounts = [from_minor(0, self.currency), *self.bills.values(), *self.adjustments.values()]
         return exact_sum(amounts)
+
+    def _tables(self) -> Tables:
+        charges = self.adjustments | self.bills
+        columns: dict[str, list[Any]] = {
+            "plan_id": list(charges),
+            "kind": ["adjustment"] * len(self.adjustments) + ["bill"] * len(self.bills),
+            "charge": list(charges.values()),
+        }
+        return {"charges": Sheet("Charges", columns, {"charge": "money"}, self.currency)}
+
+    def _document(self) -> dict[str, Any]:
+        return {**asdict(self), "total": self.total}
 
     def _overview(self) -> dict[str, object]:
         counts = {"bills": len(self.bills), "adjustments": len(self.adjustments)}
@@ -214,16 +229,16 @@ def issue(database: Database, design: Design, options: IssueOptions) -> IssueRep
             amounts = report.adjustments if row["plan_id"] in billed else report.bills
             amounts[row["plan_id"]] = from_minor(row["charge"], currency)
         if undated := sum(not dues for dues in assessment.dues if options.due is None):
-            notes.append(
-                f"The rule gives no due date for {counted(undated, 'plan')}, so they never fall "
-                "into arrears. --due DATE gives one."
-            )
+            plans = counted(undated, "plan")
+            said = f"The rule gives no due date for {plans}, so they never fall into arrears."
+            notes.append(warning(said, "no_due_date", Remedy("To give one", "--due", "DATE")))
         accepted = _unconfirmed(assessment, filings) if rows else []
         if accepted and not options.accept_unconfirmed:
             raise InputError(
                 f"These values are unconfirmed: {', '.join(accepted)}. Nothing was issued. Give "
                 "confirmed ones, or bill with them by --accept-unconfirmed, which the run records."
             )
+        stop_if_strict(notes)
         if options.dry_run:
             return report
         refused, passed = assessment.table.rejected, set(assessment.table.columns["plan_id"])
@@ -237,6 +252,7 @@ def issue(database: Database, design: Design, options: IssueOptions) -> IssueRep
         entries = entries_of(rows, design, billed, *days)
         post(connection, entries)
         notes += follow_corrections(connection, options.rules_dir, entries)
+        stop_if_strict(notes)
         summary = f"Run {number}: {rule} {year}, {counted(len(rows), 'bill')}"
         summary += f", {currency} {report.total:,}"
         seal(connection, options.author, "issue", summary, run_id=number)
@@ -281,7 +297,8 @@ def _against_earlier(earlier: Sequence[Any], design: Design, options: IssueOptio
         )
     changed = restore(last, design.pack.folder).design.changes
     if dropped := [name for name in changed if name not in design.changes]:
-        return [f"Run {last.id} changed {', '.join(dropped)}; this one uses the rule's own values."]
+        said = f"Run {last.id} changed {', '.join(dropped)}; this one uses the rule's own values."
+        return [warning(said)]
     return []
 
 

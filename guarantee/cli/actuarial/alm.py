@@ -9,8 +9,7 @@ import typer
 
 from guarantee.cli.actuarial.side_files import TABLES, share_options
 from guarantee.cli.options import Assuming, Reading, option, pairs
-from guarantee.cli.output import Output, Reporting, by_title, send_tables, table_option
-from guarantee.cli.terminal import show_left_out, show_notes
+from guarantee.cli.output import Output, Reporting, table_option
 from guarantee.core.errors import InputError
 
 _plan = partial(option, panel="The plan")
@@ -98,25 +97,13 @@ def alm(
 
     The assumptions start from the Korean set.
     """
-    from guarantee.actuarial.alm.alm_plan import document_of, plan_alm, workbook_of
+    from guarantee.actuarial.alm.alm_plan import plan_alm
     from guarantee.reporting.alm import alm_overview
 
     source, files = share_options(reading.source(roster), {n: vars(choices)[n] for n in TABLES})
     if roster is None and source != Reading().source(None):
         raise InputError("The options for reading a file need a ROSTER.")
-    inputs = (roster, choices.turnover, choices.mortality, choices.salary_scale, choices.classes)
-    output.check(*inputs)
-    reporting.check(*inputs, output.out)
     given: dict[str, Any] = vars(choices) | {"present": pairs(choices.present, "--present")}
     given.update(files)
     found = plan_alm(roster and source, **given, **assuming.arguments())
-    show_left_out(found.left_out)
-    reporting.write(found)
-    send_tables(
-        output,
-        table,
-        by_title(workbook_of(found)),
-        lambda: document_of(found),
-        lambda: alm_overview(found),
-    )
-    show_notes(found.notes)
+    output.deliver(found, lambda: alm_overview(found), table, reporting)

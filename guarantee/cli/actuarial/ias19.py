@@ -8,7 +8,6 @@ import typer
 
 from guarantee.cli.options import Reading
 from guarantee.cli.output import Output, Reporting
-from guarantee.cli.terminal import show_notes
 
 
 class Method(StrEnum):
@@ -38,18 +37,14 @@ def ias19(
     ] = None,
 ) -> None:
     """Roll a plan's accounts forward under IAS 19, with the corridor and without."""
-    from guarantee.actuarial.accounting.accounts import document_of, ias19_accounts, sheet_of
+    from guarantee.actuarial.accounting.accounts import ias19_accounts
     from guarantee.core.money import NO_CURRENCY
     from guarantee.reporting.accounts import accounts_overview
 
-    output.check(history)
-    reporting.check(history, output.out)
     found = ias19_accounts(
         reading.source(history),
         methods=[each.value for each in method or ()],
         timing=timing.value,
         currency=currency or NO_CURRENCY,
     )
-    reporting.write(found)
-    output.send([sheet_of(found)], lambda: document_of(found), lambda: accounts_overview(found))
-    show_notes(found.notes)
+    output.deliver(found, lambda: accounts_overview(found), report=reporting)

@@ -10,7 +10,6 @@ import typer
 from guarantee.cli.actuarial.value import Timing
 from guarantee.cli.options import Changes, Reading, option, pairs
 from guarantee.cli.output import Output
-from guarantee.cli.terminal import show_notes
 
 Text = str | None
 _plan = partial(option, panel="The plan")
@@ -76,14 +75,12 @@ def premium(
     changes: Changes = None,
 ) -> None:
     """Work out a plan's PBGC premium from its vested cash flows, by both methods."""
-    from guarantee.actuarial.premium.filing import document_of, plan_premium, sheets_of
+    from guarantee.actuarial.premium.filing import plan_premium
     from guarantee.reporting.premium import premium_view
 
-    output.check(cash_flows, filer.at_risk_cash_flows)
     source, given = reading.source(cash_flows), asdict(filer)
     if filer.at_risk_cash_flows:
         given["at_risk_cash_flows"] = replace(source, data=filer.at_risk_cash_flows)
     given |= {"participants": participants, "assets": assets, "changes": pairs(changes, "--set")}
     found = plan_premium(source, year, **given)
-    output.send(sheets_of(found), lambda: document_of(found), lambda: premium_view(found))
-    show_notes(found.notes)
+    output.deliver(found, lambda: premium_view(found))

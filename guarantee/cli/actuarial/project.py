@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from guarantee.cli.options import Reading, RuleChoice, option, pairs
-from guarantee.cli.output import Output, Reporting, by_title, send_tables, table_option
-from guarantee.cli.terminal import say, show_left_out, show_notes
+from guarantee.cli.output import Output, Reporting, table_option
+from guarantee.cli.terminal import say
 
 _input = partial(option, panel="Inputs")
 
@@ -43,7 +43,6 @@ def project(
     """Project a country's members, reserves and premium income; by default korea-proposal's."""
     from guarantee.actuarial.projection.cases import project_system, sample_plans_file
     from guarantee.actuarial.projection.inputs import copy_projection_inputs
-    from guarantee.actuarial.projection.result import document_of, sheets_of
     from guarantee.actuarial.projection.tables import TABLE_FIELDS, TABLES
     from guarantee.reporting.projection import projection_overview, table_overview
 
@@ -52,9 +51,6 @@ def project(
         return
     assumed = pairs(assume, "--assume")
     files = {name: Path(value) for name, value in assumed.items() if name in TABLES}
-    read = [inputs, plans, *files.values(), *_tables_named_in(inputs)]
-    output.check(*read)
-    reporting.check(*read, output.out)
 
     def source(path: Path, is_table: bool) -> Any:
         """The reading options serve both kinds of file; each takes those for its own fields."""
@@ -77,22 +73,4 @@ def project(
         exchange_rates=pairs(exchange_rate, "--exchange-rate"),
         **design,
     )
-    show_left_out(result.left_out)
-    reporting.write(result)
-    first = table or "years"
-    send_tables(
-        output,
-        table,
-        by_title(sheets_of(result, first)),
-        lambda: document_of(result, first),
-        lambda: projection_overview(result),
-        table_overview,
-    )
-    show_notes(result.notes)
-
-
-def _tables_named_in(inputs: Path | None) -> list[Path]:
-    from guarantee.actuarial.projection.inputs import read_inputs_file
-
-    values = read_inputs_file(inputs).values() if inputs else ()
-    return [each for each in values if isinstance(each, Path)]
+    output.deliver(result, lambda: projection_overview(result), table, reporting, table_overview)

@@ -10,12 +10,12 @@ import typer
 
 from guarantee.cli.actuarial.side_files import TABLES, share_options
 from guarantee.cli.options import Reading, option
-from guarantee.cli.output import Output, Reporting, by_title, send_tables, table_option
-from guarantee.cli.terminal import say, show_left_out, show_notes
+from guarantee.cli.output import Output, Reporting, table_option
+from guarantee.cli.terminal import say, warn_of
 from guarantee.core.errors import InputError
 
 if TYPE_CHECKING:
-    from guarantee.actuarial.valuation.results import Result
+    from guarantee.actuarial.valuation.results import Valued
     from guarantee.tables.source import TableSource
 
 
@@ -137,23 +137,10 @@ def value(
     ] = None,
 ) -> None:
     """Value a staff roster by projected unit credit, or a file of cash flows."""
-    from guarantee.actuarial.valuation.results import document_of, sheets_of
     from guarantee.core.money import NO_CURRENCY
     from guarantee.reporting.valuation import valuation_overview
 
-    assets = Path(members.assets) if members.assets else None
-    inputs = (
-        roster,
-        members.turnover,
-        members.mortality,
-        members.salary_scale,
-        assets,
-        members.multiples,
-        curve,
-    )
-    output.check(*inputs)
-    reporting.check(*inputs, output.out, members.plans_out)
-    _check_plans_out(members, *inputs, output.out)
+    _check_plans_out(members)
     common = {"discount_rate": discount_rate, "date": date, "currency": currency or NO_CURRENCY}
     source = reading.source(roster)
     if flows.cash_flows:
@@ -162,18 +149,7 @@ def value(
     else:
         _refuse(flows, "needs --cash-flows")
         found = _value_roster(source, members, common | {"curve": curve})
-    reporting.write(found)
-    is_workbook = output.out is not None and output.out.suffix.lower() == ".xlsx"
-    sheets = sheets_of(found, every=is_workbook or table is not None)
-    send_tables(
-        output,
-        table,
-        by_title(sheets),
-        lambda: document_of(found),
-        lambda: valuation_overview(found),
-    )
-    show_notes(found.notes)
-    show_left_out(found.left_out)
+    output.deliver(found, lambda: valuation_overview(found), table, reporting)
 
 
 def _flag(name: str) -> str:
@@ -186,7 +162,7 @@ def _refuse(options: RosterOptions | FlowOptions, why: str) -> None:
             raise InputError(f"{_flag(each.name)} {why}.")
 
 
-def _check_plans_out(options: RosterOptions, *others: Path | None) -> None:
+def _check_plans_out(options: RosterOptions) -> None:
     from guarantee.tables.write import check_ending
 
     if (path := options.plans_out) is None:
@@ -197,13 +173,11 @@ def _check_plans_out(options: RosterOptions, *others: Path | None) -> None:
         raise InputError("--plans-out: levy does not read JSON. Choose .csv, .xlsx or .parquet.")
     if options.assets is None:
         raise InputError("--plans-out needs the plans' assets: give --assets.")
-    if any(path.resolve() == each.resolve() for each in others if each):
-        raise InputError(f"--plans-out would overwrite {path}. Choose another name.")
 
 
 def _value_flows(
     source: "TableSource", options: FlowOptions, curve: Path | None, common: dict[str, Any]
-) -> "Result":
+) -> "Valued":
     from guarantee.actuarial.valuation.cash_flows import value_cash_flows
 
     source, files = share_options(source, {"curve": curve})
@@ -218,7 +192,7 @@ def _value_flows(
 
 def _value_roster(
     source: "TableSource", options: RosterOptions, common: dict[str, Any]
-) -> "Result":
+) -> "Valued":
     from guarantee.actuarial.valuation.plans import is_amount
     from guarantee.actuarial.valuation.roster_valuation import value_roster
 
@@ -238,6 +212,7 @@ def _value_roster(
     given.update(files)
     found = value_roster(source, **given)
     if path:
+        warn_of(found)
         found.save_plans(path, basis=basis)
         say(f"Wrote {path}")
     return found

@@ -5,10 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from guarantee.cli.options import Db, Format, OnePlan, PlanId, Reading, RulesDirs, open_registry
+from guarantee.cli.options import Db, OnePlan, PlanId, Reading, RulesDirs, open_registry
 from guarantee.cli.output import Output
 from guarantee.cli.registry.recording import AsOf, Rates, Recording
-from guarantee.cli.terminal import show_notes
 from guarantee.core.sheet import Sheet, facts_sheet
 
 _AGES = {"not_yet_due": "Not yet due", "over_365": "Overdue over 365 days"}
@@ -41,7 +40,6 @@ def account(
     from guarantee.reporting.ledger_prints import account_workbook, plan_names
     from guarantee.tables.cells.values import parse_day
 
-    output.check()
     registry, day = open_registry(db), parse_day(as_of, "--as-of") if as_of else None
     with database_of(registry).reading() as connection:
         sheet = account_sheet(connection, plan, day or date.max)
@@ -50,7 +48,7 @@ def account(
         sheets = account_workbook(sheet, plan_names(registry, plan).get(plan, ""), day)
     names = ["date", "kind", "year", "reference", "amount", "balance"]
     names += [] if sheet.currency else ["currency"]
-    output.send(sheets, screen=lambda: [sheet.where(range(len(sheet)), *names)])
+    output.send(*sheets, screen=[sheet.where(range(len(sheet)), *names)])
 
 
 def aged(
@@ -62,9 +60,8 @@ def aged(
 ) -> None:
     """Show what is owed by the time since it fell due."""
     from guarantee.core.display import Display
-    from guarantee.reporting.ledger_prints import balances_workbook, plan_names
+    from guarantee.reporting.ledger_prints import printable_balances
 
-    output.check()
     registry = open_registry(db, rules_dir)
     found = registry.aged(as_of, plan=plan)
     screen = []
@@ -73,13 +70,8 @@ def aged(
         facts = {_age(name): display.money(total) for name, total in totals.items()}
         title = f"Aged debt in {currency} on {display.long_date(found.as_of)}"
         screen.append(facts_sheet(title, facts))
-    about = {"as_of": found.as_of, "totals": found.totals, "notes": found.notes}
-    output.send(
-        balances_workbook(found, plan_names(registry)) if output.is_workbook else [found.sheet],
-        lambda: about | {"plans": found.sheet.records()},
-        lambda: screen or [Sheet(f"Nothing was owed on {found.as_of}.", {})],
-    )
-    show_notes(found.notes)
+    shown = printable_balances(found, registry) if output.is_workbook else found
+    output.deliver(shown, lambda: screen or [Sheet(f"Nothing was owed on {found.as_of}.", {})])
 
 
 def _age(name: str) -> str:
@@ -93,10 +85,9 @@ def suspense(output: Output, db: Db = None) -> None:
     from guarantee.billing.books.listings import suspense_sheet
     from guarantee.billing.registry import database_of
 
-    output.check()
     with database_of(open_registry(db)).reading() as connection:
         sheet = suspense_sheet(connection)
-    output.send([sheet], screen=lambda: [sheet if len(sheet) else Sheet("Suspense is empty.", {})])
+    output.send(sheet, screen=[sheet if len(sheet) else Sheet("Suspense is empty.", {})])
 
 
 def journal(
@@ -110,13 +101,11 @@ def journal(
     from guarantee.billing.registry import database_of
     from guarantee.tables.cells.values import parse_day
 
-    output.check()
-    if output.out is None and output.format is None:
-        output = Output(Format.csv)
+    output = output.or_csv()
     days = parse_day(since or date.min, "--from"), parse_day(through or date.max, "--through")
     with database_of(open_registry(db)).reading() as connection:
         sheet = journal_sheet(connection, *days)
-    output.send([sheet])
+    output.send(sheet)
 
 
 def close(

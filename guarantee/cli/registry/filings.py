@@ -1,7 +1,6 @@
 """guarantee registry ..."""
 
 from collections.abc import Sized
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +9,6 @@ import typer
 from guarantee.cli.options import (
     Db,
     DryRun,
-    Format,
     PlanId,
     PlansFile,
     Reading,
@@ -20,9 +18,8 @@ from guarantee.cli.options import (
 )
 from guarantee.cli.output import Output
 from guarantee.cli.registry.recording import By, Reason, Recording
-from guarantee.cli.terminal import show_left_out, show_notes
 from guarantee.core.errors import counted
-from guarantee.core.sheet import Sheet, facts_sheet, left_out_sheets
+from guarantee.core.sheet import Sheet, facts_sheet
 
 if TYPE_CHECKING:
     from guarantee.registry.importing import ImportReport
@@ -40,29 +37,15 @@ def import_(
     reason: Reason = None,
 ) -> None:
     """Add a year's filings, all or nothing, and say what is new, changed and missing."""
-    output.check(plans)
     report = open_registry(db, rules_dir).import_plans(
         reading.source(plans), year, dry_run=dry_run, by=by, reason=reason
     )
-    show_left_out(report.left_out)
-    details = _details(report)
-    sheets = [details, *left_out_sheets(report.left_out)]
-    output.send(sheets, lambda: asdict(report), lambda: _overview(report, details))
-    show_notes(report.notes)
+    output.deliver(report, lambda: _overview(report))
 
 
-def _details(report: "ImportReport") -> Sheet:
-    from guarantee.registry.importing import in_words
-
-    rows = [(plan_id, "changed", in_words(fields)) for plan_id, fields in report.changed.items()]
-    for status in ("missing", "new", "unchanged"):
-        rows += [(plan_id, status, "") for plan_id in getattr(report, status)]
-    names = ("plan_id", "status", "change")
-    return Sheet("Plans", {name: [row[at] for row in rows] for at, name in enumerate(names)})
-
-
-def _overview(report: "ImportReport", details: Sheet) -> list[Sheet]:
+def _overview(report: "ImportReport") -> list[Sheet]:
     from guarantee.reporting.kit.short_tables import first_rows
+    from guarantee.result import table_of
 
     counts: dict[str, Sized] = {
         "New": report.new,
@@ -75,7 +58,7 @@ def _overview(report: "ImportReport", details: Sheet) -> list[Sheet]:
     title += f": import {report.number}" if report.number else ""
     sheets = [facts_sheet(title, {label: len(plans) for label, plans in counts.items()})]
     if noteworthy := len(report.changed) + len(report.missing):
-        sheets.append(first_rows(details.where(range(noteworthy)), most=10))
+        sheets.append(first_rows(table_of(report).where(range(noteworthy)), most=10))
     return sheets
 
 
@@ -83,10 +66,8 @@ def export(year: Year, output: Output, db: Db = None, rules_dir: RulesDirs = Non
     """Write a year's filings as a file that imports again; CSV unless told otherwise."""
     from guarantee.billing.registry import export_sheet
 
-    output.check()
-    if output.out is None and output.format is None:
-        output = Output(Format.csv)
-    output.send([export_sheet(open_registry(db, rules_dir), year)])
+    output = output.or_csv()
+    output.send(export_sheet(open_registry(db, rules_dir), year))
 
 
 def history(plan: PlanId, output: Output, db: Db = None) -> None:
@@ -94,9 +75,9 @@ def history(plan: PlanId, output: Output, db: Db = None) -> None:
     from guarantee.billing.books.listings import history_sheet
     from guarantee.billing.registry import database_of
 
-    output.check()
     with database_of(open_registry(db)).reading() as connection:
-        output.send([history_sheet(connection, plan)])
+        sheet = history_sheet(connection, plan)
+    output.send(sheet)
 
 
 def withdraw(
@@ -124,7 +105,6 @@ def log(output: Output, db: Db = None) -> None:
     from guarantee.billing.books.listings import log_sheet
     from guarantee.billing.registry import database_of
 
-    output.check()
     with database_of(open_registry(db)).reading() as connection:
         sheet = log_sheet(connection)
     lines = [
@@ -133,7 +113,7 @@ def log(output: Output, db: Db = None) -> None:
         + (f" [voided by action {e['voided_by']}]" if e["voided_by"] else "")
         for e in sheet.records()
     ]
-    output.send([sheet], screen=lambda: [Sheet("", {}, notes=lines)])
+    output.send(sheet, screen=[Sheet("", {}, notes=lines)])
 
 
 def outstanding(year: Year, output: Output, db: Db = None) -> None:
@@ -143,11 +123,10 @@ def outstanding(year: Year, output: Output, db: Db = None) -> None:
     from guarantee.core.years import parse_year
     from guarantee.reporting.kit.short_tables import first_rows
 
-    output.check()
     with database_of(open_registry(db)).reading() as connection:
         sheet = outstanding_sheet(connection, parse_year(year))
     shown = first_rows(sheet, "plan_id", "status", "cause")
-    output.send([sheet], screen=lambda: [shown if len(sheet) else Sheet("None outstanding.", {})])
+    output.send(sheet, screen=[shown if len(sheet) else Sheet("None outstanding.", {})])
 
 
 def backup(

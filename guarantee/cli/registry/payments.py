@@ -20,7 +20,7 @@ from guarantee.cli.options import (
 )
 from guarantee.cli.output import Output
 from guarantee.cli.registry.recording import AsOf, By, Rates, Reason, Recording
-from guarantee.cli.terminal import progress_bar, say, show_left_out, show_notes, show_sheets
+from guarantee.cli.terminal import progress_bar, say, show_notes, show_sheets, warn_of
 from guarantee.core.errors import InputError, counted
 from guarantee.core.money import ZERO
 from guarantee.core.sheet import Sheet, facts_sheet
@@ -78,7 +78,7 @@ def pay(
         )
     else:
         raise InputError("Give either a file of payments, or one payment's --plan and --amount.")
-    show_left_out(report.left_out)
+    warn_of(report, every_row=True)  # it writes no workbook that could list them
     sums = "".join(f", {Display(code).money(total)}" for code, total in report.totals.items())
     print(
         f"{'Would record' if dry_run else 'Recorded'} {counted(report.recorded, 'payment')}{sums}."
@@ -98,10 +98,9 @@ def payments(output: Output, db: Db = None, plan: OnePlan = None) -> None:
     from guarantee.billing.registry import database_of
     from guarantee.reporting.kit.short_tables import first_rows
 
-    output.check()
     with database_of(open_registry(db)).reading() as connection:
         sheet = payments_sheet(connection, plan)
-    output.send([sheet], screen=lambda: [first_rows(sheet)])
+    output.send(sheet, screen=[first_rows(sheet)])
 
 
 def notice(
@@ -132,19 +131,12 @@ def balance(
     rules_dir: RulesDirs = None,
 ) -> None:
     """Show what each plan owes over all years, with arrears, penalties and interest."""
-    from guarantee.reporting.ledger_prints import balances_workbook, plan_names
+    from guarantee.reporting.ledger_prints import printable_balances
 
-    output.check(rates)
     registry = open_registry(db, rules_dir)
     found = registry.balance(as_of, rates=rates and reading.source(rates), plan=plan)
-
-    def document() -> dict[str, Any]:
-        facts = {"as_of": found.as_of, "totals": found.totals, "notes": found.notes}
-        return facts | {"plans": found.sheet.records()}
-
-    sheets = balances_workbook(found, plan_names(registry)) if output.is_workbook else [found.sheet]
-    output.send(sheets, document, lambda: _overview(found))
-    show_notes(found.notes)
+    shown = printable_balances(found, registry) if output.is_workbook else found
+    output.deliver(shown, lambda: _overview(found))
 
 
 def _overview(found: "Balances") -> list[Sheet]:
@@ -216,6 +208,7 @@ def letters(
             progress=progress,
             **recording.arguments(),
         )
+    warn_of(done)
     if recording.dry_run:
         outcome = "A dry run: nothing was written or stored."
     elif done.action:

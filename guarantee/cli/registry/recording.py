@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from guarantee.cli.options import Db, DryRun, RulesDirs, open_registry
-from guarantee.cli.terminal import show_notes, show_sheets
+from guarantee.cli.terminal import show_notes, show_sheets, warn_of
 from guarantee.core.sheet import Sheet
 
 if TYPE_CHECKING:
@@ -45,5 +45,6 @@ class Recording:
     def show(self, done: "Posting") -> None:
         line = f"{done.summary}." + (f" This is action {done.action}." if done.action else "")
         lines = ["A dry run: nothing was stored."] * self.dry_run + [line]
+        warn_of(done)
         show_sheets([Sheet("", {}, notes=lines)])
         show_notes(done.notes)

@@ -22,7 +22,7 @@ from guarantee.cli.options import (
 )
 from guarantee.cli.output import Output
 from guarantee.cli.registry.recording import AsOf, By, Reason
-from guarantee.cli.terminal import say, show_left_out, show_notes
+from guarantee.cli.terminal import say
 from guarantee.core.errors import InputError, counted
 from guarantee.core.sheet import Sheet
 
@@ -70,7 +70,6 @@ def issue(
     from guarantee.levy.estimates import refuse_estimate
 
     refuse_estimate(liability_basis, "a bill")
-    output.check()
     arguments = choice.arguments()
     report = open_registry(db, arguments.pop("rules_dir")).issue(
         **arguments,
@@ -83,25 +82,15 @@ def issue(
         by=by,
         reason=reason,
     )
-    show_left_out(report.left_out)
-    charges = report.adjustments | report.bills
-    kinds = ["adjustment"] * len(report.adjustments) + ["bill"] * len(report.bills)
-    columns: dict[str, list[Any]] = {
-        "plan_id": list(charges),
-        "kind": kinds,
-        "charge": list(charges.values()),
-    }
-    sheet = Sheet("Charges", columns, {"charge": "money"}, report.currency)
-    output.send(
-        [sheet], lambda: {**asdict(report), "total": report.total}, lambda: _issued(report, sheet)
-    )
-    show_notes(report.notes)
+    output.deliver(report, lambda: _issued(report))
 
 
-def _issued(report: "IssueReport", charges: Sheet) -> list[Sheet]:
+def _issued(report: "IssueReport") -> list[Sheet]:
     from guarantee.core.money import exact_sum
     from guarantee.reporting.kit.short_tables import first_rows
+    from guarantee.result import table_of
 
+    charges = table_of(report)
     what = f"{report.rule} {report.year}"
     if not len(charges):
         return [Sheet(f"Nothing to issue for {what}: every plan's amount is as billed.", {})]
@@ -132,20 +121,19 @@ def list_(output: Output, db: Db = None, rule: OneRule = None, year: OneYear = N
     from guarantee.billing.books.listings import runs_sheet
     from guarantee.billing.registry import database_of, optional_year
 
-    output.check()
     with database_of(open_registry(db)).reading() as connection:
         sheet = runs_sheet(connection, rule, optional_year(year))
-    output.send([sheet], screen=lambda: [sheet if len(sheet) else Sheet("No runs yet.", {})])
+    output.send(sheet, screen=[sheet if len(sheet) else Sheet("No runs yet.", {})])
 
 
 def show(runs: Runs, output: Output, plan: OnePlan = None) -> None:
     """Show what a run recorded, by default the latest; with --plan, that plan's working."""
     from guarantee.reporting.run_record import run_record
+    from guarantee.result import Listing
 
-    output.check()
     registry = open_registry(runs.db, runs.rules_dir)
     record = run_record(registry, runs.run, runs.rule, runs.year, plan)
-    output.send(record.sheets, lambda: record.document, lambda: record.screen)
+    output.deliver(Listing(record.sheets, record.document), lambda: record.screen)
 
 
 def verify(
@@ -159,8 +147,8 @@ def verify(
     """Check the whole ledger and recompute the runs, by default all. Exits 1 on any difference."""
     from guarantee.billing.registry import audit_of
     from guarantee.reporting.kit.short_tables import first_rows
+    from guarantee.result import Listing
 
-    output.check()
     registry = open_registry(runs.db, runs.rules_dir)
     audit = audit_of(registry, runs.run, runs.rule, runs.year, head)
     found = [{"run": each.run, **vars(one)} for each in audit.runs for one in each.differences]
@@ -168,8 +156,8 @@ def verify(
     names = ("run", "plan_id", "item", "recorded", "recomputed")
     sheet = Sheet("Differences", {name: [row[name] for row in found] for name in names})
     screen = [Sheet("", {}, notes=audit.verdicts()), *([first_rows(sheet)] if found else [])]
-    output.send([sheet], lambda: asdict(audit), lambda: screen)
-    show_notes(note for each in audit.runs for note in each.notes)
+    notes = [note for each in audit.runs for note in each.notes]
+    output.deliver(Listing([sheet], asdict(audit), notes), lambda: screen)
     if not found and (trouble := [each.trouble for each in audit.runs if each.trouble]):
         raise InputError(" ".join(trouble))
     raise typer.Exit(1 if found else 0)

@@ -1,6 +1,6 @@
 """guarantee calibrate, and guarantee assumptions"""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -16,10 +16,9 @@ from guarantee.cli.options import (
     open_registry,
     option,
 )
-from guarantee.cli.output import Output, by_title, send_tables, table_option
-from guarantee.cli.terminal import say, show_left_out, show_notes
+from guarantee.cli.output import Output, table_option
+from guarantee.cli.terminal import say, warn_of
 from guarantee.core.errors import InputError
-from guarantee.core.sheet import left_out_sheets
 
 if TYPE_CHECKING:
     from guarantee.calibration.results import AssumptionFit
@@ -43,20 +42,26 @@ class TomlOutput(Output):
         ),
     ] = None
 
-    def rest(self, *inputs: Path | None) -> Output:
-        """The checked output for everything but the TOML file."""
+    def __post_init__(self) -> None:
         from guarantee.tables.write import ENDINGS
 
         if self.out and self.out.suffix.lower() not in (".toml", *ENDINGS):
             raise InputError(f"Cannot write {self.out}: end it in .toml, {', '.join(ENDINGS)}.")
-        output = Output(self.format, None if _is_toml(self.out) else self.out)
-        output.check(*inputs)
-        return output
+        self.rest()
 
-    def save(self, write: Callable[[Path], None]) -> None:
+    def rest(self) -> Output:
+        """For everything but the TOML file."""
+        return Output(self.format, None if _is_toml(self.out) else self.out)
+
+    def save(self, result: object, write: Callable[[Path], None]) -> None:
+        warn_of(result)
         if self.out and _is_toml(self.out):
             write(self.out)
             say(f"Wrote {self.out}")
+
+    def deliver_fit(self, fit: "AssumptionFit | SponsorFit", table: str | None = None) -> None:
+        self.save(fit, fit.save)
+        self.rest().deliver(fit, fit.sheets, table)
 
 
 def _is_toml(path: Path | None) -> bool:
@@ -76,18 +81,17 @@ def assumptions(
 ) -> None:
     """Show the assumptions in force and where each comes from, or write them to edit."""
     from guarantee.reporting.assumptions import assumptions_overview, sheet_with_ranges
+    from guarantee.result import Listing
     from guarantee.risk.assumption_files import assumption_records, write_assumptions
-    from guarantee.risk.assumptions import load_assumptions, set_notes
+    from guarantee.risk.assumptions import assuming as load
 
-    rest, given = output.rest(), assuming.arguments()
-    found = load_assumptions(given["assumptions"], given["assume"])
-    show_notes(set_notes(given["assumptions"], currency=""))
-    output.save(lambda path: write_assumptions(path, **given))
+    given = assuming.arguments()
+    found = load(given["assumptions"], given["assume"])
+    sheet = sheet_with_ranges(found.values)
+    listing = Listing([sheet], assumption_records(found.values), found.notes(currency=""))
+    output.save(listing, lambda path: write_assumptions(path, **given))
     if output.format or not _is_toml(output.out):
-        sheet = sheet_with_ranges(found)
-        rest.send(
-            [sheet], lambda: assumption_records(found), lambda: assumptions_overview(sheet, explain)
-        )
+        output.rest().deliver(listing, lambda: assumptions_overview(sheet, explain))
 
 
 def defaults(
@@ -104,10 +108,9 @@ def defaults(
     """Fit each grade's probability, the credit cycle's strength and migration to past defaults."""
     from guarantee.calibration.defaults import calibrate_defaults
 
-    rest = output.rest(file, cumulative)
     beside = cumulative and Reading(skip_invalid=reading.skip_invalid).source(cumulative)
     fit = calibrate_defaults(reading.source(file), cumulative=beside, **assuming.arguments())
-    _send_fit(fit, output, rest, table, ("estimates", *fit.checks))
+    output.deliver_fit(fit, table)
 
 
 def markets(
@@ -118,8 +121,7 @@ def markets(
     """Fit interest rates, spreads, equity returns and wage growth to a yearly history."""
     from guarantee.calibration.markets import calibrate_markets
 
-    rest = output.rest(file)
-    _send_fit(calibrate_markets(reading.source(file)), output, rest)
+    output.deliver_fit(calibrate_markets(reading.source(file)))
 
 
 def plans(
@@ -145,7 +147,6 @@ def plans(
     """Fit plans' accruals, contributions, outgo, assets, transfers and exits to their filings."""
     from guarantee.calibration.plans import calibrate_plans
 
-    rest = output.rest(history)
     if table == "returns" and not history:
         raise InputError("--table returns needs --history, the markets of those years.")
     if table == "responses" and not rule:
@@ -159,7 +160,7 @@ def plans(
         liability_basis=liability_basis,
         **assuming.arguments(),
     )
-    _send_fit(fit, output, rest, table, ("estimates", *fit.checks))
+    output.deliver_fit(fit, table)
 
 
 @dataclass(frozen=True)
@@ -195,7 +196,6 @@ def sponsors(
     """Fit sponsors' failure to their financial ratios, and score new sponsors."""
     from guarantee.calibration.scoring import score_sponsors
 
-    rest = output.rest(file, score)
     if table and score:
         raise InputError("--table picks a table of the fit. Leave it out, or --score.")
     if _is_toml(file):
@@ -204,7 +204,7 @@ def sponsors(
                 f"{file} is a fitted model: give --score FILE, and no option to fit or save."
             )
         scores = score_sponsors(file, reading.source(score), population_rate=population_rate)
-        return _send_scores(scores, rest)
+        return _send_scores(scores, output.rest())
 
     from guarantee.calibration.sponsors import calibrate_sponsors
 
@@ -220,34 +220,16 @@ def sponsors(
         seed=fitting.seed,
     )
     if score is None:
-        return _send_fit(fit, output, rest, table)
+        return output.deliver_fit(fit, table)
     scores = score_sponsors(fit.model, reading.source(score))
-    output.save(fit.save)
-    show_left_out(fit.left_out)
-    quality = f"{fit.source}. Out-of-sample AUC {fit.auc:.3f}."
-    return _send_scores(replace(scores, notes=[quality, *fit.notes, *scores.notes]), rest)
-
-
-def _send_fit(
-    fit: "AssumptionFit | SponsorFit",
-    output: TomlOutput,
-    rest: Output,
-    table: str | None = None,
-    names: Sequence[str] = _FIT_TABLES,
-) -> None:
-    show_left_out(fit.left_out)
-    output.save(fit.save)
-    named = dict(zip(names, fit.sheets(), strict=False))
-    send_tables(
-        rest, table, named | by_title(left_out_sheets(fit.left_out)), fit.document, fit.sheets
-    )
-    show_notes(fit.notes)
+    scores.notes[:0] = [f"{fit.source}. Out-of-sample AUC {fit.auc:.3f}.", *fit.notes]
+    warn_of(fit)
+    output.save(scores, fit.save)
+    return _send_scores(scores, output.rest())
 
 
 def _send_scores(scores: "Scores", output: Output) -> None:
     from guarantee.calibration.scoring import PROBABILITY
 
-    show_left_out(scores.left_out)
     brief = scores.sheet.where(range(len(scores.sheet)), scores.id_column, PROBABILITY)
-    output.send(scores.sheets(), screen=None if output.out else lambda: [brief])
-    show_notes(dict.fromkeys(scores.notes))
+    output.deliver(scores, None if output.out else lambda: [brief])

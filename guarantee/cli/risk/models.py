@@ -1,6 +1,6 @@
 """guarantee price, sponsor-default, simulate and backtest"""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -20,9 +20,8 @@ from guarantee.cli.options import (
     option,
     pairs,
 )
-from guarantee.cli.output import Output, Reporting, by_title, send_tables, table_option
-from guarantee.cli.terminal import progress_bar, show_left_out, show_notes
-from guarantee.core.sheet import Sheet
+from guarantee.cli.output import Output, Reporting, table_option
+from guarantee.cli.terminal import progress_bar
 
 
 class Model(StrEnum):
@@ -44,10 +43,9 @@ def price(
     liability_basis: LiabilityBasis = "as-given",
 ) -> None:
     """Value each plan's guarantee as an option, with its fair premium and any rule's levy."""
-    from guarantee.pricing.prices import price_document, price_guarantee, price_sheets
+    from guarantee.pricing.prices import price_guarantee
     from guarantee.reporting.price_views import price_overview
 
-    output.check(plans.plans)
     if choice.rule or choice.design:
         year: str | None = choice.levy_year()
         levy = choice.arguments()
@@ -65,15 +63,7 @@ def price(
         **levy,
         **assuming.arguments(),
     )
-    show_left_out(prices.left_out)
-    send_tables(
-        output,
-        table,
-        by_title(price_sheets(prices)),
-        lambda: price_document(prices),
-        lambda: price_overview(prices),
-    )
-    show_notes(prices.notes)
+    output.deliver(prices, lambda: price_overview(prices), table)
 
 
 def sponsor_default(
@@ -94,13 +84,9 @@ def sponsor_default(
     from guarantee.risk import sponsors
     from guarantee.risk.assumptions import load_assumptions
 
-    output.check()
     used = f"{100 * load_assumptions().rates.initial:g}%" if rate is None else rate
     found = sponsors.sponsor_default(equity, equity_volatility, debt, used, horizon)
-    figures = asdict(found)
-    cells = {name: [None if value == float("inf") else value] for name, value in figures.items()}
-    sheet = Sheet("Sponsor", cells, {"assets": "money"})
-    output.send([sheet], lambda: figures, lambda: [sponsor_view(found, used, horizon)])
+    output.deliver(found, lambda: [sponsor_view(found, used, horizon)])
 
 
 _TABLES = ("years", "plans", "sectors", "scenarios", "paths", "sensitivity", "assumptions")
@@ -149,16 +135,8 @@ def simulate(
 ) -> None:
     """Simulate claims, premiums and the fund's solvency."""
     from guarantee.reporting.solvency.report import simulation_overview
-    from guarantee.simulation.solvency import (
-        LONG_TABLES,
-        document_of,
-        long_sheet,
-        run_of,
-        simulate_fund,
-    )
+    from guarantee.simulation.solvency import simulate_fund
 
-    output.check(plans.plans, futures.economy)
-    reporting.check(plans.plans, futures.economy, output.out)
     with progress_bar("Scenarios") as progress:
         result = simulate_fund(
             plans.chosen(choice.levy_year()),
@@ -171,16 +149,7 @@ def simulate(
             liability_basis=liability_basis,
             progress=progress,
         )
-    show_left_out(result.left_out)
-    reporting.write(result)
-    found = run_of(result)
-    sheets = dict(found.sheets)
-    if table in LONG_TABLES:
-        sheets[table] = long_sheet(found, table)
-    send_tables(
-        output, table, sheets, lambda: document_of(result), lambda: simulation_overview(result)
-    )
-    show_notes(result.notes)
+    output.deliver(result, lambda: simulation_overview(result), table, reporting)
 
 
 _HISTORY = "By year: equity_return, long_rate, corporate_rate and default_rate."
@@ -202,11 +171,8 @@ def backtest(
 ) -> None:
     """Run the model from a past year, and compare it with the filings that followed."""
     from guarantee.backtest.replay import backtest_model
-    from guarantee.backtest.result import document_of, sheets_of
     from guarantee.reporting.backtest import backtest_overview
 
-    output.check(history)
-    reporting.check(history, output.out)
     registry, defaults = open_registry(db), pairs(default, "--default")
     filings = {
         year: registry.plans(year, defaults=defaults, skip_invalid=skip_invalid)
@@ -221,13 +187,4 @@ def backtest(
         scenarios=scenarios,
         seed=seed,
     )
-    show_left_out(result.left_out)
-    reporting.write(result)
-    send_tables(
-        output,
-        table,
-        sheets_of(result),
-        lambda: document_of(result),
-        lambda: backtest_overview(result),
-    )
-    show_notes(result.notes)
+    output.deliver(result, lambda: backtest_overview(result), table, reporting)

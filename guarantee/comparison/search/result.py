@@ -1,7 +1,5 @@
 """What a search found."""
 
-from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
-from guarantee.core.sheet import Sheet
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
@@ -9,12 +7,13 @@ from typing import Any
 
 from guarantee.core.display import Display
 from guarantee.core.errors import Problem
-from guarantee.core.notebook import Shown
+from guarantee.core.sheet import Sheet
 from guarantee.levy.design import Design
 from guarantee.levy.design_file import write_design
 from guarantee.levy.estimates import is_estimate
 from guarantee.levy.levies import Levies, assessment_of
 from guarantee.packs.parameters import NONE
+from guarantee.result import Result, Tables
 from guarantee.risk.sections import Assumptions
 
 
@@ -46,7 +45,9 @@ class Search(Result):
 
     def _tables(self) -> Tables:
         names = self.frontier[0] if self.frontier else ()
-        return {"frontier": Sheet("Frontier", {n: [row[n] for row in self.frontier] for n in names})}
+        return {
+            "frontier": Sheet("Frontier", {n: [row[n] for row in self.frontier] for n in names})
+        }
 
     def _document(self) -> dict[str, Any]:
         design = self._background.found

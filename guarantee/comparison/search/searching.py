@@ -1,9 +1,5 @@
 """Find the least cross-subsidy at a revenue, within limits on any plan's burden and on solvency."""
 
-from guarantee.core.provenance import job
-from guarantee.risk.inputs import Inputs, load_inputs
-from guarantee.risk.assumptions import Assumed, assuming
-from guarantee.core.notes import as_note, warning, without_codes
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context
@@ -38,6 +34,8 @@ from guarantee.comparison.side_by_side import EXTRA_FIELDS
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError, counted
 from guarantee.core.money import minor_unit
+from guarantee.core.notes import as_note, warning, without_codes
+from guarantee.core.provenance import job
 from guarantee.levy.design import load_design
 from guarantee.levy.design_file import RuleOrFile
 from guarantee.levy.levies import Levies
@@ -45,7 +43,8 @@ from guarantee.levy.notes import rule_notes
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.packs.catalogue import RulesDir
 from guarantee.pricing.models import value_exposure
-from guarantee.risk.assumptions import AssumptionFiles
+from guarantee.risk.assumptions import AssumptionFiles, assuming
+from guarantee.risk.inputs import load_inputs
 from guarantee.simulation.futures import settings_of
 from guarantee.simulation.runner import Progress
 from guarantee.tables.cells.values import parse_mapping, parse_option

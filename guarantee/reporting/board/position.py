@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from guarantee.core.money import EXACT, ZERO, exact_sum
+from guarantee.core.notes import warning
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.billed import DESCRIPTIVE_FIELDS, Billed
 from guarantee.levy.design import Design
@@ -154,7 +155,7 @@ def _warnings(parts: Sequence[Billed]) -> list[str]:
         changed |= {design.pack.parameters[name].label for name in design.changes}
         unconfirmed |= {design.pack.parameters[name].label for name in part.assessment.unconfirmed}
     return [
-        f"These amounts rest on {what} (see the notes): {'; '.join(sorted(names))}."
+        warning(f"These amounts rest on {what} (see the notes): {'; '.join(sorted(names))}.")
         for what, names in (
             ("unconfirmed values", unconfirmed),
             ("values changed from the rule's own", changed),

@@ -6,10 +6,16 @@ from pathlib import Path
 from guarantee.billing.registry import Registry, database_of, optional_year, rules_dir_of
 from guarantee.billing.runs.reading import RunReader
 from guarantee.billing.stored_runs import require_runs
+from guarantee.core.notes import is_warning
+from guarantee.core.provenance import current, job, stop_if_strict
 from guarantee.reporting.letterhead import load_letterhead
+from guarantee.result import (
+    Listing,
+)
 from guarantee.tables.cells.values import parse_day
 
 
+@job
 def write_summary(
     registry: Registry,
     out: str | Path,
@@ -37,4 +43,7 @@ def write_summary(
         billed = RunReader(connection, rules_dir_of(registry)).position(last)
         cash = read_collections(connection, rules_dir_of(registry), last, day)
     facts = billed, last.id, cash, fund
-    save_report(out, board_report(*facts), board_sheets(*facts))
+    report = board_report(*facts)
+    current().notes += filter(is_warning, report.warnings)
+    stop_if_strict([])
+    save_report(out, Listing([]), report, board_sheets(*facts))

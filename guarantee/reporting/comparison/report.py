@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from guarantee.comparison.result import Compared, Comparison, compared_of, rates_sheet, sheets
+from guarantee.comparison.result import Compared, Comparison, compared_of, rates_sheet
 from guarantee.core.display import Display
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.comparison.ranking import ranking_section
@@ -22,23 +22,28 @@ from guarantee.reporting.comparison.words import (
     lead,
     matching,
     responds,
-    sorted_notes,
 )
 from guarantee.reporting.kit.charts import Axis, Bars, on_one_scale
-from guarantee.reporting.kit.page import Preformatted, Report, Section, save_report
+from guarantee.reporting.kit.page import (
+    Preformatted,
+    Report,
+    Section,
+    check_report_ending,
+    save_report,
+)
 from guarantee.reporting.solvency.report import position_fan
+from guarantee.result import sheets_of
 from guarantee.risk.assumptions import assumptions_sheet
 from guarantee.simulation.futures import net_position
 
 
 def write_comparison_report(comparison: Comparison, path: str | Path, command: str = "") -> None:
     found = compared_of(comparison)
-    if Path(path).suffix.lower() == ".xlsx":
-        summary = scorecard(found, "Summary")
-        summary = replace(summary, notes=[lead(found), *summary.notes])
-        save_report(path, Report(""), [summary, *sheets(found).values()])
-    else:
-        save_report(path, comparison_report(found, command))
+    summary = scorecard(found, "Summary")
+    summary = replace(summary, notes=[lead(found), *summary.notes])
+    is_page = check_report_ending(path) == ".html"
+    report = comparison_report(found, command) if is_page else Report("")
+    save_report(path, comparison, report, [summary, *sheets_of(comparison)])
 
 
 def comparison_report(found: Compared, command: str = "") -> Report:
@@ -63,14 +68,11 @@ def comparison_report(found: Compared, command: str = "") -> Report:
             ],
         ),
     ]
-    warnings, notes = sorted_notes(found)
     return Report(
         "Premium designs compared",
         about(found),
         lead(found),
         sections=[section for section in sections if section],
-        notes=notes,
-        warnings=warnings,
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from guarantee.comparison.result import Compared
 from guarantee.core.display import Display, percent
 from guarantee.core.errors import counted
-from guarantee.reporting.solvency.words import chance_seen, warnings_and_notes
+from guarantee.reporting.solvency.words import chance_seen
 from guarantee.simulation.estimates import mean
 from guarantee.simulation.futures import in_deficit, net_position
 from guarantee.synthetic.registry import ID_PREFIX
@@ -14,7 +14,6 @@ from guarantee.synthetic.registry import ID_PREFIX
 LEAST_HOLDING, LEAST_GAP = 0.75, 0.01  # below either, the fairest design is too close to call
 _ERRORS = 2  # standard errors that a difference must exceed
 _MORE_PREMIUMS = 0.02
-_URGENT = ("That revenue", "Every ")
 
 
 def lead(found: Compared) -> str:
@@ -31,13 +30,6 @@ def about(found: Compared) -> str:
     if found.settings:
         parts += [counted(found.settings.scenarios, "scenario"), f"seed {found.settings.seed}"]
     return ", ".join(parts)
-
-
-def sorted_notes(found: Compared) -> tuple[list[str], list[str]]:
-    """Those that must be read before the figures, and the rest."""
-    urgent = [note for note in found.notes if note.startswith(_URGENT)]
-    warnings, notes = warnings_and_notes([note for note in found.notes if note not in urgent])
-    return [*urgent, *warnings], notes
 
 
 def any_year(found: Compared) -> str:

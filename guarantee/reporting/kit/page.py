@@ -2,17 +2,19 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from guarantee.core.errors import InputError
 from guarantee.core.files import replacing
+from guarantee.core.notes import read_first
 from guarantee.core.sheet import Label, Sheet
 from guarantee.core.shipped import shipped
 from guarantee.reporting.kit.cell_text import shown_columns
 from guarantee.reporting.kit.charts import FULL_WIDTH, HALF_WIDTH, Chart
+from guarantee.result import Result, about_sheet, notes_of, provenance_lines
 from guarantee.tables.write import write_sheets
 
 if TYPE_CHECKING:
@@ -70,6 +72,17 @@ class Report:
     sections: Sequence[Section] = ()
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()  # what must be read before the figures are relied on
+    provenance: Sequence[tuple[str, str]] = ()
+
+
+def completed(report: Report, result: Result) -> Report:
+    first, rest = read_first(notes_of(result))
+    return replace(
+        report,
+        warnings=list(dict.fromkeys([*first, *report.warnings])),
+        notes=[note for note in (*rest, *report.notes) if note not in report.warnings],
+        provenance=provenance_lines(result),
+    )
 
 
 def report_html(report: Report) -> str:
@@ -88,13 +101,13 @@ def check_report_ending(path: str | os.PathLike[str]) -> str:
 
 
 def save_report(
-    path: str | os.PathLike[str], report: Report, sheets: Sequence[Sheet] | None = None
+    path: str | os.PathLike[str], result: Result, report: Report, sheets: Sequence[Sheet]
 ) -> None:
-    """Write the page, or a workbook of `sheets`, which are by default the report's own tables."""
+    """Write the page, or a workbook of `sheets`. Either gains the result's notes and provenance."""
     if check_report_ending(path) == ".xlsx":
-        write_sheets(path, _own_sheets(report) if sheets is None else sheets)
+        write_sheets(path, [*sheets, about_sheet(result, report.warnings)])
         return
-    page = report_html(report).encode()
+    page = report_html(completed(report, result)).encode()
     with replacing(path) as draft:
         draft.write_bytes(page)
 
@@ -132,19 +145,3 @@ def _block_kind(block: Block) -> str:
         if isinstance(block, kind):
             return kind.__name__
     return "Chart"
-
-
-def _own_sheets(report: Report) -> list[Sheet]:
-    sheets = [
-        sheet for section in report.sections for block in section.blocks for sheet in _within(block)
-    ]
-    notes = [report.title, report.subtitle, report.lead, *report.warnings, *report.notes]
-    return [*sheets, Sheet("Notes", {"note": list(filter(None, notes))})]
-
-
-def _within(block: Block) -> list[Sheet]:
-    if isinstance(block, Pair):
-        return [*_within(block.left), *_within(block.right)]
-    if isinstance(block, Totalled):
-        return [block.sheet]
-    return [block] if isinstance(block, Sheet) else []

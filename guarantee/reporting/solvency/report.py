@@ -5,6 +5,7 @@ from pathlib import Path
 
 from guarantee.core.display import Display
 from guarantee.core.errors import counted
+from guarantee.core.notes import read_first
 from guarantee.reporting.kit.charts import Axis, Bars, Histogram, Lines, Series
 from guarantee.reporting.kit.page import (
     Block,
@@ -25,6 +26,7 @@ from guarantee.reporting.solvency.sensitivity import (
     rests_on_table,
 )
 from guarantee.reporting.solvency.words import chance, error_text
+from guarantee.result import sheets_of
 from guarantee.simulation.futures import net_position
 from guarantee.simulation.solvency import Run, Simulation, run_of
 
@@ -33,17 +35,18 @@ __all__ = ["chance", "error_text", "position_fan", "simulation_overview", "write
 
 def write_solvency_report(simulation: Simulation, path: str | Path, command: str = "") -> None:
     found, report = run_of(simulation), solvency_report(simulation, command)
+    first, rest = read_first(found.notes)
     summary = tables.headline(found, "Summary")
     main = rests_on_table(found)
     sheets = [
-        replace(summary, notes=[report.lead, *report.warnings, *summary.notes, *report.notes]),
+        replace(summary, notes=[report.lead, *first, *summary.notes, *rest]),
         replace(
             main, title=TITLE, notes=[f"{main.title}."] * (main.title != TITLE) + [*main.notes]
         ),
         *tables.stresses(found),
-        *found.sheets.values(),
+        *sheets_of(simulation),
     ]
-    save_report(path, report, sheets)
+    save_report(path, simulation, report, sheets)
 
 
 def solvency_report(simulation: Simulation, command: str = "") -> Report:
@@ -59,10 +62,9 @@ def solvency_report(simulation: Simulation, command: str = "") -> Report:
         _exposures(found),
         _record(found, command),
     ]
-    warnings, notes = words.warnings_and_notes(found.notes)
     lead = f"{words.answer(found)} {rests_on(found)}"
     title = "Solvency of the fund"
-    return Report(title, words.about(found), lead, _tiles(found), sections, notes, warnings)
+    return Report(title, words.about(found), lead, _tiles(found), sections)
 
 
 def _tiles(found: Run) -> list[Figure]:

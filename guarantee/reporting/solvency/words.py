@@ -5,14 +5,8 @@ from collections.abc import Callable, Sequence
 
 from guarantee.core.display import Display
 from guarantee.core.errors import counted
+from guarantee.core.notes import as_note
 from guarantee.simulation.solvency import Run
-
-_DRAWN = "grades are drawn at random"
-_READ_FIRST = (
-    *("Under stress", "Liabilities were restated", _DRAWN),
-    *("Unconfirmed values", "The US assumptions were used", "nothing was converted"),
-    *("left out as invalid", "With under 1,000 scenarios"),
-)
 
 
 def chance(probability: float) -> str:
@@ -47,14 +41,8 @@ def error_text(error: float, show: Callable[[float], str]) -> str:
     return "n/a" if math.isnan(error) else show(error)
 
 
-def warnings_and_notes(notes: Sequence[str]) -> tuple[list[str], list[str]]:
-    """Those that must be read before the figures, the gravest first, and the rest."""
-    first = list(dict.fromkeys(note for mark in _READ_FIRST for note in notes if mark in note))
-    return first, [note for note in notes if note not in first]
-
-
 def has_drawn_grades(found: Run) -> bool:
-    return any(_DRAWN in note for note in found.notes)
+    return any(as_note(note).code == "drawn_grades" for note in found.notes)
 
 
 def about(found: Run) -> str:

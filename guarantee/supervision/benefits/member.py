@@ -1,23 +1,26 @@
 """One member's guarantee, with its working."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date as Date
 from decimal import Decimal
 from typing import Any
 
 from guarantee.core.display import Display
 from guarantee.core.errors import FieldError, InputError
-from guarantee.core.notebook import Shown
-from guarantee.levy.notes import ParameterLine
+from guarantee.core.fields import Kind
+from guarantee.core.provenance import job
+from guarantee.core.sheet import Sheet
+from guarantee.levy.notes import ParameterLine, parameter_sheet
 from guarantee.levy.working import Line
+from guarantee.result import Result, Tables
 from guarantee.supervision.benefits.law import Law, load_law
 from guarantee.supervision.benefits.wording import worded_lines
 from guarantee.tables.cells.values import parse_value
 
 
 @dataclass(frozen=True)
-class Benefit(Shown):
+class Benefit(Result):
     title: str
     fund: str
     year: int
@@ -30,10 +33,30 @@ class Benefit(Shown):
     unconfirmed: list[str]
     notes: list[str]
 
+    def _tables(self) -> Tables:
+        cells = {name: [amount] for name, amount in self.amounts.items()}
+        ids = {"member_id": [self.member_id]} if self.member_id else {}
+        kinds: dict[str, Kind] = dict.fromkeys(cells, "money")
+        names = {"step": "label", "amount": "shown"}
+        headings = ("step", "working", "amount", "reference")
+        lines = {h: [getattr(line, names.get(h, h)) for line in self.steps] for h in headings}
+        return {
+            "amounts": Sheet("Amounts", {**ids, **cells}, kinds, self.currency, self.notes),
+            "working": Sheet("Working", lines, {"amount": "money"}),
+            "parameters": parameter_sheet(self.parameters),
+        }
+
+    def _document(self) -> dict[str, Any]:
+        document = asdict(self)
+        for step in document["steps"]:
+            del step["binds"]
+        return {**document.pop("amounts"), **document}
+
     def _overview(self) -> dict[str, object]:
         return {**self.amounts, **super()._overview(), "amounts": None, "figures": None}
 
 
+@job
 def member_benefit(
     fund: str,
     year: int | str,

@@ -5,15 +5,21 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date as Date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from guarantee.core.errors import FieldError, InputError, Problem, RowsError, counted
-from guarantee.core.notebook import Shown
-from guarantee.core.sheet import Sheet, left_out_sheets
+from guarantee.core.provenance import job, stop_if_strict
+from guarantee.core.sheet import Sheet
 from guarantee.core.table import Table
 from guarantee.levy.explanation import only_row
 from guarantee.levy.notes import parameter_sheet, table_notes
 from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.result import (
+    Result,
+    Tables,
+    about_sheet,
+    sheets_of,
+)
 from guarantee.supervision.benefits.law import (
     BENEFITS,
     LIABILITY,
@@ -29,12 +35,9 @@ from guarantee.tables.reader import read_table
 from guarantee.tables.source import Source
 from guarantee.tables.write import check_ending, write_sheets
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 @dataclass(frozen=True)
-class Benefits(Shown):
+class Benefits(Result):
     title: str
     fund: str
     year: int
@@ -47,20 +50,18 @@ class Benefits(Shown):
     _members: Table = field(repr=False)
 
     def sheets(self) -> list[Sheet]:
-        return [*self.tables.values(), *left_out_sheets(self.left_out)]
+        return sheets_of(self)
 
-    def to_frame(self, table: str = "members") -> "pd.DataFrame":
-        """`table` is members, plans or parameters."""
-        if table not in self.tables:
-            raise InputError(f"There is no table {table!r}. Choose from: {', '.join(self.tables)}.")
-        return self.tables[table].to_frame()
+    def _tables(self) -> Tables:
+        return self.tables
+
+    def _document(self) -> dict[str, Any]:
+        names = ("fund", "year", "currency", "unconfirmed")
+        return {name: getattr(self, name) for name in names} | self.tables
 
     def member(self, member_id: str) -> Benefit:
         """One member's working."""
         return explain_member(self._law, self._members, member_id)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        write_sheets(path, self.sheets())
 
     def save_plans(self, path: str | os.PathLike[str], plans: Source | None = None) -> list[str]:
         """Write plan_id and guaranteed_share, or else `plans` with that column. Returns notes."""
@@ -75,13 +76,15 @@ class Benefits(Shown):
         sheet, notes = shares.where(range(len(shares)), "plan_id", SHARE), list[str]()
         if plans is not None:
             sheet, notes = with_shares(plans, shares)
-        write_sheets(path, [sheet])
+        stop_if_strict(notes)
+        write_sheets(path, [sheet, about_sheet(self)])
         return notes
 
     def _overview(self) -> dict[str, object]:
         return {**super()._overview(), "tables": None, "rows": self.tables}
 
 
+@job
 def compute_benefits(
     members: Source,
     fund: str,

@@ -1,6 +1,5 @@
 """Each plan as the tests see it: its filing, its earlier one, and what the fund stands to lose."""
 
-from guarantee.core.fields import Field
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -8,10 +7,10 @@ from decimal import Decimal
 from types import SimpleNamespace
 from typing import Any
 
+from guarantee.core.fields import Field
 from guarantee.core.money import ZERO
 from guarantee.core.table import Table
 from guarantee.formula import excess
-from guarantee.liabilities.choice import RESTATING_FIELDS
 from guarantee.liabilities.columns import TERMINATION
 from guarantee.packs.catalogue import known_fields
 from guarantee.plans.fields import PLAN_FIELDS

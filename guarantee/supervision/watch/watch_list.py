@@ -1,45 +1,34 @@
 """Test every plan, and rank those that are flagged."""
 
-from guarantee.result import Listing, Result, Tables, about_sheet, by_title, frame_of, save_tables, sheets_of, table_of
-from guarantee.core.provenance import job
-from guarantee.risk.inputs import Inputs, load_inputs
-from guarantee.risk.assumptions import Assumed, assuming
-from guarantee.core.notes import warning
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal, localcontext
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from guarantee.core.errors import InputError, Problem
+from guarantee.core.errors import Problem
 from guarantee.core.money import EXACT, NO_CURRENCY, ZERO, currency_code, minor_unit
-from guarantee.core.notebook import Shown
-from guarantee.core.sheet import Sheet, left_out_sheets
+from guarantee.core.notes import warning
+from guarantee.core.provenance import job
+from guarantee.core.sheet import Sheet
 from guarantee.core.years import parse_year
 from guarantee.formula import round_to
 from guarantee.formula.flags import Flag, Unassessed
-from guarantee.levy.notes import parameter_lines, parameter_sheet, table_notes
+from guarantee.levy.notes import parameter_lines, parameter_sheet
 from guarantee.liabilities.choice import (
     FilingYear,
     LiabilityBasis,
-    filing_year,
-    parse_basis,
-    suggest_basis,
 )
 from guarantee.liabilities.termination import SET_OF_CURRENCY
 from guarantee.packs.traced_rates import values_read
-from guarantee.risk.assumptions import AssumptionFiles
-from guarantee.risk.market import claim_load, opening_market
+from guarantee.result import Result, Tables
+from guarantee.risk.assumptions import AssumptionFiles, assuming
+from guarantee.risk.inputs import load_inputs
 from guarantee.supervision.watch import tables
 from guarantee.supervision.watch.filings import plans_to_test, read_earlier, watched_fields
 from guarantee.supervision.watch.laws import GENERAL, Laws, laws_in_force
 from guarantee.supervision.watch.tables import Ranked
 from guarantee.tables.source import Source
-from guarantee.tables.write import write_sheets
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)

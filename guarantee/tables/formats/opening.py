@@ -1,12 +1,12 @@
 """Open a source as grids of raw cells. A file's content decides its format, not its ending."""
 
-from guarantee.core.provenance import record_file, record_input
-from guarantee.core.notes import Note
 import os
 from dataclasses import replace
 from pathlib import Path
 
 from guarantee.core.errors import InputError
+from guarantee.core.notes import Note
+from guarantee.core.provenance import record_file, record_input
 from guarantee.tables.formats import limits
 from guarantee.tables.formats.delimited import read_delimited
 from guarantee.tables.formats.frames import read_frame, read_parquet

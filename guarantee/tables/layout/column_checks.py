@@ -2,15 +2,15 @@
 
 import os
 import re
-from pathlib import Path
 from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
 
 from guarantee.core.fields import Field
+from guarantee.core.notes import Remedy, warning
+from guarantee.core.provenance import Record, current
 from guarantee.tables.cells import currencies
 from guarantee.tables.cells.currencies import Mark, mark_of
 from guarantee.tables.cells.units import folded, squeezed
-from guarantee.core.notes import Remedy, warning
-from guarantee.core.provenance import current
 from guarantee.tables.grid import cell_text, listed, shortened
 from guarantee.tables.layout.finding import Layout
 from guarantee.tables.layout.headings import Matcher, bare, column_letter, lookalikes
@@ -114,6 +114,24 @@ class ColumnCheck:
                 f"amounts are in {currencies.shown(marks)} ({listed(list(self.currencies), 4)}), "
                 "and nothing is converted."
             )
+
+
+def column_accounts(record: Record) -> list[str]:
+    """For each file in which a heading was interpreted or doubted: what was used, and what not."""
+    accounts = []
+    for file in record.inputs.values():
+        if (renamed := file.renamed()) or file.open_doubts():
+            used = [f"{_brief(heading)} as {name}" for heading, name in renamed.items()]
+            used += [_brief(heading) for heading in file.used if heading not in renamed]
+            left = listed(list(map(_brief, file.left)), 5) or "none"
+            accounts.append(
+                f"Columns of {file.facts['name']}: used {listed(used, 12)}; left {left}."
+            )
+    return accounts
+
+
+def _brief(heading: str) -> str:
+    return shortened(" ".join(heading.split()), 40)
 
 
 _KINDS = {

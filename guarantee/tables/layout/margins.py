@@ -1,11 +1,11 @@
 """What the text around a table says about the scale of its numbers."""
 
-from guarantee.core.notes import Note
 import re
 from collections.abc import Sequence
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
+from guarantee.core.notes import Note
 from guarantee.tables.cells.units import PEOPLE, folded, stated_units
 from guarantee.tables.grid import cell_text, listed, shortened
 from guarantee.tables.layout.finding import Layout
@@ -64,7 +64,10 @@ def margin_power(field: Field, own: int | None, texts: Sequence[str]) -> tuple[i
     notes = _doubts(unclear, "amounts", "($000)")
     for power, words in stated.items():
         where = "the text around the table"
-        return power, [Note(f"amounts are multiplied by {10**power:,}: {where} says {words!r}."), *notes]
+        return power, [
+            Note(f"amounts are multiplied by {10**power:,}: {where} says {words!r}."),
+            *notes,
+        ]
     return 0, notes
 
 

@@ -4,13 +4,13 @@ A true record can equal a sum by chance. So a row is left out only on strong evi
 evidence it is read and named.
 """
 
-from guarantee.core.notes import Note, as_note, prefixed
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from statistics import median
 
 from guarantee.core.fields import Field
+from guarantee.core.notes import Note, as_note, prefixed
 from guarantee.tables.grid import Grid, cell_text, listed, shortened
 from guarantee.tables.layout.body import Body
 

@@ -53,10 +53,9 @@ def write_excel(path: Path, sheets: Sequence[Sheet]) -> None:
                 top = 2 if index and sheet.heading else 0
                 if top:
                     page.write_string(0, 0, sheet.heading, styles(bold=True, font_size=14))
-                    if index == 1:
+                    if not any(each.heading for each in sheets[1:index]):
                         page.activate()
-                if sheet.heading:
-                    _lay_out(page, sheet, top)
+                _lay_out(page, sheet, top)
                 _write_table(page, sheet, styles, top)
                 if index == 0 or not _notes_below(page, sheet, styles, top):
                     _notes_beside(page, sheet)
@@ -95,7 +94,9 @@ def _lay_out(page: Any, sheet: Sheet, top: int) -> None:
     page.set_margins(0.4, 0.4, 0.5, 0.6)
     page.fit_to_pages(1, 0)
     page.repeat_rows(top)
-    words = " ".join(sheet.heading.split())[:110].replace("&", "&&")  # & begins a code
+    words = " ".join((sheet.heading or sheet.title).split())[:110].replace(
+        "&", "&&"
+    )  # & begins a code
     page.set_footer(f"&L{words}&RPage &P of &N")
 
 

@@ -12,7 +12,7 @@ from fastapi.responses import HTMLResponse, Response
 
 from guarantee.comparison.baseline import Baseline
 from guarantee.comparison.result import Compared, Comparison, rates_sheet
-from guarantee.comparison.side_by_side import compare_loaded, design_notes
+from guarantee.comparison.side_by_side import compare_loaded, fairness_notes
 from guarantee.core.display import Display, percent
 from guarantee.core.errors import InputError
 from guarantee.core.money import minor_unit
@@ -44,7 +44,7 @@ def _against_base(bench: Workbench, contents: Contents, form: DesignForm) -> Com
     key = ("baseline", form.year, base.name, form.probability, *base.changes.items())
     try:
         baseline = bench.kept(
-            contents, key, lambda: Baseline(form.plans(bench), base, bench.assumptions)
+            contents, key, lambda: Baseline(form.plans(bench), base, bench.assumed)
         )
     except InputError as error:
         # A rate that the rule lacks, and cannot do without, is given to the base as well.
@@ -80,7 +80,7 @@ def in_full(
     designs = [entry.assessment.design for entry in found.entries]
     match = "lifetime" if settings and form.same_revenue else None
     return compare_loaded(
-        form.plans(bench), designs, bench.assumptions, settings, match=match, respond=respond
+        form.plans(bench), designs, bench.assumed, settings, match=match, respond=respond
     )
 
 
@@ -149,9 +149,7 @@ def designs_page(
         figures=_figures(found) if found else [],
         winners=winners_section(found) if found and form and form.changes else None,
         scaled=rates_sheet(found.entries[1:]) if found and form and form.same_revenue else None,
-        notes=[*found.notes, *design_notes(found.entries, found.exposure, found.fair)]
-        if found
-        else [],
+        notes=[*found.notes, *fairness_notes(found.exposure, found.fair)] if found else [],
         lacking=NO_PROBABILITY if lacking else "",
         running=bench.jobs.running(),
         errors=errors,

@@ -14,7 +14,7 @@ from guarantee.core.errors import InputError
 from guarantee.levy.assessment import Assessment, assess, read_filings
 from guarantee.levy.billed import DESCRIPTIVE_FIELDS, Billed
 from guarantee.levy.design import load_design_of
-from guarantee.levy.levies import Levies, levy_sheets
+from guarantee.levy.levies import Levies, levy_sheet
 from guarantee.reporting.board.collections import Collections, read_collections
 from guarantee.reporting.board.report import board_report, board_sheets
 from guarantee.reporting.letterhead import load_letterhead
@@ -77,7 +77,7 @@ def workbook(bench: Bench, year: str = "", rule: str = "") -> Response:
     rule = bench.rule(contents, rule, chosen)
     billed, run, cash, fund = _position(bench, contents, rule, chosen)
     if run is None:
-        each_plan = levy_sheets(Levies(billed[0].assessment))[0]
+        each_plan = levy_sheet(Levies(billed[0].assessment))
     else:
         with bench.database.reading() as connection:
             each_plan = bills_sheet(connection, find_runs(connection, rule=rule, year=chosen))

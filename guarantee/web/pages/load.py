@@ -14,10 +14,11 @@ from fastapi.responses import RedirectResponse, Response
 
 from guarantee.core.errors import InputError, Problem, count_rows, counted
 from guarantee.core.fields import Field
+from guarantee.core.provenance import Record, recording
 from guarantee.core.sheet import left_out_sheets
 from guarantee.core.years import parse_year
 from guarantee.packs.catalogue import known_fields
-from guarantee.tables.column_use import gathering
+from guarantee.tables.layout.column_checks import column_accounts
 from guarantee.tables.reader import Headings, read_headings
 from guarantee.tables.source import TableSource
 from guarantee.web.forms import Posted
@@ -74,9 +75,9 @@ def _checked(bench: Workbench, token: str, form: Mapping[str, str]) -> Response:
         shown["chosen"] = chosen = _mapping(headings, fields, form, errors)
         source = replace(source, columns=_departures(headings, chosen), sheet=headings.sheet)
         if not errors:
-            with gathering() as tables:
+            with recording(record := Record()):
                 report = bench.registry.import_plans(source, year, dry_run=True)
-            shown["report"], notes = report, [*report.notes, *map(str, tables.values())]
+            shown["report"], notes = report, [*report.notes, *column_accounts(record)]
             shown["problems"] = report.left_out
             if form.get("action") == "import" and report.left_out and not form.get("skip_invalid"):
                 errors["skip_invalid"] = "Correct the bad rows, or tick this box."

@@ -6,11 +6,12 @@ from fastapi import APIRouter
 from fastapi.responses import RedirectResponse, Response
 
 from guarantee.comparison.result import Comparison, compared_of
+from guarantee.core.notes import read_first
 from guarantee.reporting.comparison.ranking import ranking_section
 from guarantee.reporting.comparison.report import solvency_section
 from guarantee.reporting.comparison.responses import responses_section
 from guarantee.reporting.comparison.table import scorecard
-from guarantee.reporting.comparison.words import about, lead, sorted_notes
+from guarantee.reporting.comparison.words import about, lead
 from guarantee.web.forms import Posted
 from guarantee.web.jobs import Progress
 from guarantee.web.pages.designs import in_full, valid_design
@@ -54,7 +55,7 @@ def show(bench: Bench, key: str) -> Response:
     if job.state != "done":
         return page(bench, "running", job=job)
     found = compared_of(job.result)
-    warnings, notes = sorted_notes(found)
+    warnings, notes = read_first(found.notes)
     sections = (ranking_section(found), responses_section(found), solvency_section(found))
     return page(
         bench,
