@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Tables: TypeAlias = Mapping[str, Sheet | Callable[[], Sheet]]  # a function is called when needed
+Document: TypeAlias = Mapping[str, Any] | Sequence[Any] | None
 
 
 class Result(Shown):
@@ -46,8 +47,8 @@ class Result(Shown):
     def _tables(self) -> Tables:
         raise NotImplementedError
 
-    def _document(self) -> Mapping[str, Any] | None:
-        """The JSON object, less what every result has. With None, JSON is the first table."""
+    def _document(self) -> Document:
+        """The JSON, less what every object has. With None, it is the rows of one table."""
         return None
 
 
@@ -56,13 +57,13 @@ class Listing(Result):
     """Tables that are looked up, not calculated."""
 
     sheets: Sequence[Sheet]
-    document: Mapping[str, Any] | None = None
+    document: Document = None
     notes: list[str] = field(default_factory=list)
 
     def _tables(self) -> Tables:
         return {str(at): sheet for at, sheet in enumerate(self.sheets)}
 
-    def _document(self) -> Mapping[str, Any] | None:
+    def _document(self) -> Document:
         return self.document
 
 
@@ -114,8 +115,8 @@ def sheets_of(result: Result, first: str | None = None) -> list[Sheet]:
 
 
 def document_of(result: Result, table: str | None = None) -> object:
-    if (own := result._document()) is None:
-        return table_of(result, table)
+    if not isinstance(own := result._document(), Mapping):
+        return table_of(result, table) if own is None else own
     document = dict(own)
     document.setdefault("notes", notes_of(result))
     if hasattr(result, "left_out"):

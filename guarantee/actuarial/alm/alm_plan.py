@@ -18,10 +18,10 @@ from guarantee.actuarial.valuation.unit_credit import termination_values
 from guarantee.core.errors import Problem, counted
 from guarantee.core.money import NO_CURRENCY, currency_code
 from guarantee.core.provenance import job
-from guarantee.core.sheet import notes_sheet
+from guarantee.core.sheet import Sheet, notes_sheet
 from guarantee.core.shipped import shipped
 from guarantee.levy.notes import table_notes
-from guarantee.result import Result, Tables
+from guarantee.result import Result
 from guarantee.risk.assumptions import AssumptionFiles, load_assumptions
 from guarantee.tables.cells.values import parse_day, parse_mapping, parse_option
 from guarantee.tables.source import Source
@@ -49,7 +49,7 @@ class AlmPlan(Result):
             )
         self.left_out: list[Problem] = roster.table.rejected
 
-    def _tables(self) -> Tables:
+    def _tables(self) -> dict[str, Sheet]:
         return {**self._sheets, "notes": notes_sheet(self.notes)}
 
     def _document(self) -> dict[str, Any]:
