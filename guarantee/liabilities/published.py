@@ -83,9 +83,9 @@ def middle_rate(segments: Segments) -> float:
     return segments[len(segments) // 2][1]
 
 
-def segment_starts(country: str = "us") -> list[float]:
-    """The year from which each segment's rate applies."""
-    latest = published_rates(country).statute.history["spot_rates"][-1]
+def segment_starts() -> list[float]:
+    """The year from which each US segment's rate applies."""
+    latest = published_rates("us").statute.history["spot_rates"][-1]
     return [start for start, _ in segments_of(latest)]
 
 

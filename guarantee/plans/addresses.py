@@ -6,6 +6,7 @@ from guarantee.core.fields import Field
 from guarantee.tables.cells.units import squeezed
 from guarantee.tables.draft import Draft
 
+CONTACT_FIELDS = ("plan_name", "sponsor_name", "address")
 _WHOSE = ("", "address ", "mailing ", "postal ", "sponsor ", "SPONS_DFE_MAIL_US_")
 _LINES = ("address {}", "address line {}", "addr {}", "street {}", "line {}")
 _PARTS = {

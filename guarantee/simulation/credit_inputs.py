@@ -15,9 +15,9 @@ from guarantee.core.errors import InputError
 from guarantee.levy.assessment import Assessment, assess
 from guarantee.plans.grades import GRADES
 from guarantee.risk.exposure import Floats
+from guarantee.risk.probabilities import RISK_FIELDS
 from guarantee.risk.sections import Credit
 
-_CREDIT_FIELDS = ("insolvency_probability", "rating", "failure_score")
 _LOG_ODDS = np.linspace(-11, 4, 301)
 _MOST_STEPS, _HALVINGS, _PLANS_TRIED = 100, 20, 6
 
@@ -37,7 +37,7 @@ class Steps:
 
 def credit_inputs(assessment: Assessment, credit: Credit) -> dict[str, Steps | None]:
     """The prepared numbers that move with credit. None stands for a multiple of the probability."""
-    if assessment.design.formula.spec.inputs.keys().isdisjoint(_CREDIT_FIELDS):
+    if assessment.design.formula.spec.inputs.keys().isdisjoint(RISK_FIELDS):
         return {}
     grid, count = 1 / (1 + np.exp(-_LOG_ODDS)), len(assessment.table)
     found: dict[str, Steps | None] = {}
@@ -79,7 +79,7 @@ def _prepared(
     for name in design.formula.spec.simulation.set_by_credit:
         columns[name] = [None] * count
     for name, cells in _filed(probabilities, credit).items():
-        if columns[name][0] is not None or (name == _CREDIT_FIELDS[0] and _needs_it(columns)):
+        if columns[name][0] is not None or (name == RISK_FIELDS[0] and _needs_it(columns)):
             columns[name] = list(cells)
     moved = replace(table, rows=list(range(count)), columns=columns, rejected=[])
     try:

@@ -142,8 +142,8 @@ def without_premiums(model: Model) -> Model:
     return replace(model, programs=[], counted=0)
 
 
-def net_position(paths: Paths, design: int, scale: float = 1.0) -> Floats:
-    position: Floats = paths.unfunded + scale * paths.saved[design]
+def net_position(paths: Paths, design: int) -> Floats:
+    position: Floats = paths.unfunded + paths.saved[design]
     return position
 
 

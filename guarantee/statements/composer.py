@@ -8,13 +8,12 @@ from guarantee.core.errors import InputError, counted
 from guarantee.core.language import ENGLISH, Language, translatable
 from guarantee.levy.billed import Billed
 from guarantee.levy.contribution import Contribution
+from guarantee.plans.addresses import CONTACT_FIELDS
 from guarantee.reporting.letterhead import Letterhead
 from guarantee.statements.account import Account, Charge
 from guarantee.statements.content import Content, Row, Statement, one_line, row
 from guarantee.statements.heading import addressee_of, fund_of, levy_named, paper_of, words_of
 from guarantee.statements.levy_section import LevySections
-
-_CONTACT_FIELDS = ("plan_name", "sponsor_name", "address")
 
 
 class Composer:
@@ -160,7 +159,7 @@ def one_currency(currencies: Sequence[str]) -> str:
 def _contact(charges: Sequence[Charge]) -> Mapping[str, str]:
     if standing := next(filter(None, (each.standing for each in charges)), None):
         return standing.contact
-    return {n: next(filter(None, (e.text(n) for e in charges)), "") for n in _CONTACT_FIELDS}
+    return {n: next(filter(None, (e.text(n) for e in charges)), "") for n in CONTACT_FIELDS}
 
 
 def _date(charges: Sequence[Charge]) -> date:

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 from guarantee.liabilities import streams
-from guarantee.liabilities.fitting import fit_shape
 from guarantee.liabilities.paths import RatePaths
 from guarantee.liabilities.published import month_of, published_rates
 
@@ -82,6 +81,17 @@ def filed_flows(real_data):
                 [row[n] for n in ("active", "terminated_vested", "retired")]
             )
     return np.array(list(flows.values()), dtype=float).transpose(0, 2, 1)
+
+
+def fit_shape(payments):
+    """`first_year` and `log_payment`, as in data/payment-shapes.toml.
+
+    The first year is apart because it holds the lump sums of those who could retire at once.
+    """
+    later, decades = payments[1:] / payments.sum(), streams.TIMES / 10
+    curve = np.polynomial.Polynomial.fit(decades[1:], np.log(later), 4, w=np.sqrt(later)).convert()
+    first = payments[0] / payments.sum() / np.exp(curve(decades[0]))
+    return float(first), curve.coef[1:].tolist()
 
 
 def test_the_shipped_shapes_are_the_fit(filed_flows):

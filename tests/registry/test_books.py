@@ -292,7 +292,9 @@ def test_the_facts_that_a_statement_needs(fund):
         law = LateLaw(connection, date(2024, 9, 1), None)
         assert contacts(connection, "A") == {"A": {"plan_name": "New", "address": "1 Quay"}}
         (found,) = plan_debts(connection, law, ["A"])
-        assert found.brought_forward(2024) == 9600 + 11 * 48 + Decimal("700.41")  # 322 days at 8%
+        earlier = found.debts[0]
+        assert (earlier.year, earlier.unpaid, earlier.penalty) == (2023, 9600, 11 * 48)
+        assert earlier.interest == Decimal("700.41")  # 322 days at 8%
         assert debtors(connection, law) == [found]
     aged = fund.aged("2024-09-01").sheet.records()
     assert [(e["not_yet_due"], e["days_91_365"], e["total"]) for e in aged] == [

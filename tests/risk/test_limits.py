@@ -7,16 +7,17 @@ from guarantee.risk import vasicek
 from guarantee.risk.correlation import correlation_factor
 
 
-@pytest.mark.parametrize(("reversion", "price"), [(1e-7, 0.616724268), (0, 0.616724214)])
-def test_vasicek_without_reversion(reversion, price):
-    assert vasicek.bond_price(0.05, 0.03, reversion, 0.01, 10) == pytest.approx(price, abs=1e-9)
+@pytest.mark.parametrize("reversion", [1e-7, 0])
+def test_vasicek_without_reversion(reversion):
     assert vasicek.step(0.05, 0.03, reversion, 0.01, 1.0) == pytest.approx(0.01, abs=1e-8)
 
 
 @pytest.mark.parametrize("reversion", [0.01, 0.35, 3])
 def test_vasicek_agrees_with_quantlib(reversion):
-    expected = ql.Vasicek(0.05, reversion, 0.03, 0.01).discountBond(0, 10, 0.05)
-    assert vasicek.bond_price(0.05, 0.03, reversion, 0.01, 10) == pytest.approx(expected, rel=1e-9)
+    expected = ql.OrnsteinUhlenbeckProcess(reversion, 0.01, 0.05, 0.03).evolve(0, 0.05, 1, 1.5)
+    assert 0.05 + vasicek.step(0.05, 0.03, reversion, 0.01, 1.5) == pytest.approx(
+        expected, rel=1e-9
+    )
 
 
 def five_factors(correlation):

@@ -15,12 +15,11 @@ from guarantee.billing.charges.positions import Plans, needing_replay, read_acco
 from guarantee.billing.journal import OTHER_SIDE, SHOWN, as_amounts, from_minor
 from guarantee.billing.references import invoice_number, payment_reference
 from guarantee.core.sheet import Sheet
+from guarantee.plans.addresses import CONTACT_FIELDS
 from guarantee.registry.filings import filed_years, latest_filings
 from guarantee.registry.models import ENTRIES
 from guarantee.registry.plan_years import payer_of
 from guarantee.registry.refusals import open_refusals
-
-CONTACT_FIELDS = ("plan_name", "sponsor_name", "address")
 
 
 class Owed(NamedTuple):
@@ -46,11 +45,6 @@ class PlanDebts(NamedTuple):
     currency: str
     debts: list[Owed]  # by year; the settled ones too
     credit: Decimal  # cash that has met nothing
-
-    def brought_forward(self, year: int) -> Decimal:
-        """Earlier years' unpaid levies and charges. An earlier credit is in a later `paid`."""
-        earlier = (e.unpaid + e.penalty + e.interest for e in self.debts if e.year < year)
-        return sum(earlier, from_minor(0, self.currency))
 
 
 def plan_debts(
@@ -106,20 +100,13 @@ def contacts(connection: sa.Connection, plan_id: str | None = None) -> dict[str,
     return dict(found)
 
 
-def cash_collected(
-    connection: sa.Connection,
-    since: date = date.min,
-    through: date = date.max,
-    plan_id: str | None = None,
-) -> dict[str, Decimal]:
-    """By currency, less refunds and reversals. For the whole fund it includes suspense."""
+def cash_collected(connection: sa.Connection, through: date = date.max) -> dict[str, Decimal]:
+    """By currency, less refunds and reversals. It includes suspense."""
     e = ENTRIES.c
     banked = [kind for kind, side in OTHER_SIDE.items() if side == "assets:bank"]
     query = sa.select(e.currency, sa.func.sum(e.amount)).group_by(e.currency)
-    query = query.where(
-        e.kind.in_([*banked, "move"]), e.effective_on.between(since, through), SHOWN
-    )
-    rows = connection.execute(query if plan_id is None else query.where(e.plan_id == plan_id))
+    query = query.where(e.kind.in_([*banked, "move"]), e.effective_on <= through, SHOWN)
+    rows = connection.execute(query)
     return as_amounts({currency: -int(units) for currency, units in rows})
 
 
