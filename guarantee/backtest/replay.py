@@ -24,7 +24,7 @@ from guarantee.risk.assumptions import (
     under_assumptions,
     with_values,
 )
-from guarantee.risk.exposure import Exposure, Floats, floats
+from guarantee.risk.exposure import Exposure, Floats, floats, levies_of
 from guarantee.risk.history import History, read_history
 from guarantee.simulation.futures import Settings, build_model, run_model
 from guarantee.simulation.model import Model
@@ -169,7 +169,7 @@ class _Replay:
 
 def _figures(exposure: Exposure) -> dict[str, Floats]:
     return {
-        "premiums": np.array(exposure.assessments[0].steps["total"], dtype=float),
+        "premiums": levies_of(exposure.assessments[0]),
         "assets": exposure.assets,
         "participants": floats(exposure.table, "participants"),
     }

@@ -11,6 +11,7 @@ from guarantee.levy.design import Design
 from guarantee.levy.estimates import assess_on_basis
 from guarantee.levy.recalculation import totals_under
 from guarantee.liabilities.choice import LiabilityBasis
+from guarantee.risk.exposure import levies_of
 from guarantee.tables.source import Source, as_source
 
 _FEWER = Decimal("0.1")  # of the members
@@ -28,7 +29,7 @@ def incentives(source: Source, design: Design, basis: LiabilityBasis) -> pd.Data
 
     def saved(name: str, cells: list[Decimal | None]) -> np.ndarray:
         again = totals_under(billed.design, filed | {name: cells})
-        return np.array(billed.steps["total"], float) - np.array(again, float)
+        return levies_of(billed) - np.array(again, float)
 
     amounts = zip(filed["assets"], filed["liabilities"], strict=True)
     funded = [assets if None in (assets, owed) else max(assets, owed) for assets, owed in amounts]

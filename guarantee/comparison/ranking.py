@@ -20,7 +20,7 @@ from guarantee.risk.assumptions import (
     value_of,
     with_values,
 )
-from guarantee.risk.exposure import Exposure, Filings, Floats
+from guarantee.risk.exposure import Exposure, Filings, Floats, levies_of
 from guarantee.risk.probabilities import RISK_FIELDS
 from guarantee.risk.sections import Assumptions
 
@@ -125,7 +125,7 @@ def _cases(
     draws += [(f"{how} unrated sponsors", changed, seed) for how, (_, changed) in mixes]
     for words, assumptions, other_seed in draws:
         drawn = again.exposure(assumptions, other_seed)
-        levies = (np.array(each.steps["total"], dtype=float) for each in drawn.assessments)
+        levies = map(levies_of, drawn.assessments)
         if len(drawn.table) == len(exposure.table):
             by_name = {entry.name: levy for entry, levy in zip(reading, levies, strict=True)}
             yield Case(words, _MIX, measures.yardstick(drawn, assumptions, model), by_name)

@@ -9,7 +9,7 @@ import numpy as np
 
 from guarantee.core.errors import InputError
 from guarantee.levy.assessment import Assessment, assess
-from guarantee.risk.exposure import Exposure, Floats
+from guarantee.risk.exposure import Exposure, Floats, levies_of
 from guarantee.risk.sections import Assumptions
 from guarantee.simulation.futures import Settings, build_model, run_model
 from guarantee.simulation.model import Model, Paths
@@ -105,14 +105,11 @@ def _after_selling_equities(
             raise InputError("The rule refuses some plans at another equity share.")
         return found
 
-    def bills(found: Assessment) -> Floats:
-        return np.array(found.steps["total"], dtype=float)
-
     everyone, step = np.full(len(held), True), np.minimum(held, _EQUITY_STEP)
     try:
-        now, safer = (bills(billed(shares, everyone)) for shares in (held, held - step))
+        now, safer = (levies_of(billed(shares, everyone)) for shares in (held, held - step))
         # A plan that files no share may be billed on a stand-in, which selling would not move.
-        counts = np.isclose(now, bills(assessment), rtol=1e-4) & (step * exposure.assets > 0)
+        counts = np.isclose(now, levies_of(assessment), rtol=1e-4) & (step * exposure.assets > 0)
         cost = np.divide(now - safer, step * exposure.assets, out=0 * held, where=counts)
         shares = held * np.clip(1 - strength * scale * cost, 0, 1)
         return shares, billed(shares, shares < held)

@@ -6,8 +6,6 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from guarantee.comparison import measures
 from guarantee.comparison.currencies import Exchange
 from guarantee.core.errors import InputError, Problem
@@ -19,7 +17,7 @@ from guarantee.formula import round_to
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.notes import show_parameter
 from guarantee.risk.assumptions import assumptions_sheet
-from guarantee.risk.exposure import Exposure, Floats
+from guarantee.risk.exposure import Exposure, Floats, levies_of
 from guarantee.risk.sections import Assumptions
 from guarantee.simulation.futures import Settings
 from guarantee.simulation.model import Paths
@@ -59,7 +57,7 @@ class Entry:
 
 def entry_of(assessment: Assessment, exchange: Exchange, fair: Floats) -> Entry:
     design, rate = assessment.design, exchange.rate(assessment.design)
-    levy = np.array(assessment.steps["total"], dtype=float) * float(rate)
+    levy = levies_of(assessment) * float(rate)
     revenue = EXACT.multiply(exact_sum(assessment.steps["total"]), rate)
     figures = {
         "name": design.name,

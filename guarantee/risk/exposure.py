@@ -42,7 +42,16 @@ from guarantee.risk.sections import Assumptions
 from guarantee.risk.sponsors import MARKET_FIELDS
 from guarantee.tables.source import Source
 
-__all__ = ["Bases", "Exposure", "Filings", "Floats", "floats", "read_exposure", "read_filed"]
+__all__ = [
+    "Bases",
+    "Exposure",
+    "Filings",
+    "Floats",
+    "floats",
+    "levies_of",
+    "read_exposure",
+    "read_filed",
+]
 
 _REQUIRED = ("assets", "liabilities")
 _OPTIONAL = (
@@ -188,6 +197,10 @@ def read_filed(
     given = FilingYear(year, "the year given") if year else bases.year_of(designs)
     filed = filing_year(table, source, given) if basis else None
     return Filings(table, designs, need_probability, view, basis, filed)
+
+
+def levies_of(assessment: Assessment) -> Floats:
+    return np.array(assessment.steps["total"], dtype=float)
 
 
 def read_exposure(

@@ -17,7 +17,7 @@ from guarantee.packs.code import copy_pack
 from guarantee.packs.parameters import Value
 from guarantee.packs.traced_rates import CHANGED
 from guarantee.plans.grades import letter_grade
-from guarantee.risk.exposure import Floats
+from guarantee.risk.exposure import Floats, levies_of
 from guarantee.simulation.premium_program import PremiumProgram, constants_digest, mentions
 
 Values = Mapping[str, Any]  # floats, or for a table its rows of floats
@@ -92,7 +92,7 @@ class Bills:
             bills[rows] = out
         if np.isfinite(bills.sum()):
             return bills
-        return np.array(self.exact(values).steps["total"], dtype=float)  # or it says what is wrong
+        return levies_of(self.exact(values))  # or it says what is wrong
 
     def _design(self, values: Values) -> Design:
         def decimals(value: Any) -> Any:

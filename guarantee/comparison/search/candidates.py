@@ -12,7 +12,7 @@ from guarantee.comparison import measures
 from guarantee.comparison.search.bills import Bills, Values, as_floats
 from guarantee.comparison.search.ranges import Range
 from guarantee.core.money import minor_unit
-from guarantee.risk.exposure import Floats
+from guarantee.risk.exposure import Floats, levies_of
 
 Point = Mapping[str, float]
 FACTOR = "×"  # in a point, the multiple of the rates that were not varied
@@ -50,7 +50,7 @@ class Space:
 
     def levies(self, point: Point) -> Floats:
         if self.is_exact:
-            return np.array(self.bills.exact(self.values(point)).steps["total"], dtype=float)
+            return levies_of(self.bills.exact(self.values(point)))
         return self.bills.in_floats(self.values(point))
 
     def places(self, point: Point) -> Floats:

@@ -18,13 +18,10 @@ from guarantee.core.money import exact_sum
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.design import Design
 from guarantee.packs.traced_rates import CHANGED
+from guarantee.risk.exposure import levies_of
 from guarantee.simulation.results import named
 
 _FRONTIER_POINTS = 25
-
-
-def levies_of(assessment: Assessment) -> Any:
-    return np.array(assessment.steps["total"], dtype=float)
 
 
 def heaviest(space: Space, levies: Any) -> Any:

@@ -10,7 +10,7 @@ from guarantee.comparison.search.candidates import FACTOR, FLOAT_ERROR, Candidat
 from guarantee.comparison.search.ranges import roundings
 from guarantee.core.errors import InputError
 from guarantee.levy.assessment import Assessment
-from guarantee.risk.exposure import Floats
+from guarantee.risk.exposure import Floats, levies_of
 from guarantee.simulation.runner import Progress
 
 Measure = Callable[[Candidate], float]
@@ -135,7 +135,7 @@ class Optimiser:
         for space in (self.space, replace(self.space, is_exact=True)):
             point = self._rounded(space, found, excess).point
             assessment = space.bills.exact(space.values(point))
-            exact = space.measured(point, np.array(assessment.steps["total"], dtype=float))
+            exact = space.measured(point, levies_of(assessment))
             if not exact.missed and not excess(exact):
                 return Published(exact, assessment)
         raise InputError(

@@ -16,7 +16,6 @@ from guarantee.comparison.search.findings import (
     frontier_of,
     heaviest,
     how_it_was_met,
-    levies_of,
     search_notes,
     to_save,
 )
@@ -42,7 +41,7 @@ from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.packs.catalogue import RulesDir
 from guarantee.pricing.models import value_exposure
 from guarantee.risk.assumptions import AssumptionFiles, load_assumptions, set_notes
-from guarantee.risk.exposure import read_filed
+from guarantee.risk.exposure import levies_of, read_filed
 from guarantee.simulation.futures import settings_of
 from guarantee.simulation.runner import Progress
 from guarantee.tables.cells.values import parse_mapping, parse_option
