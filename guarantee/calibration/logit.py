@@ -28,11 +28,11 @@ def fit_logit(names: Sequence[str], values: Floats, failed: Floats) -> tuple[Spo
     """The model, and the standard errors of its intercept and coefficients."""
     low, high, median = bounds = limits(values)
     design, centre, scale = _standardised(values, bounds)
-    # One imagined firm for each ratio, half failed, is Greenland and Mansournia's log-F(1, 1)
+    # One notional firm for each ratio, half failed, is Greenland and Mansournia's log-F(1, 1)
     # prior. It keeps the fit finite where ratios repeat each other or a fold is separable.
-    imagined = np.eye(len(names) + 1)[1:]
+    prior_firms = np.eye(len(names) + 1)[1:]
     outcomes = np.r_[failed, np.full(len(names), 0.5)]
-    fit = GLM(outcomes, np.vstack([design, imagined]), family=Binomial()).fit()
+    fit = GLM(outcomes, np.vstack([design, prior_firms]), family=Binomial()).fit()
     if not fit.converged:
         raise InputError("The logit does not settle. Choose fewer ratios, with --ratio.")
     to_units = np.diag(np.r_[1, 1 / scale])

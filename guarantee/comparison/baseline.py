@@ -7,7 +7,7 @@ import numpy as np
 
 from guarantee.comparison import measures
 from guarantee.comparison.currencies import Exchange
-from guarantee.comparison.result import Compared, entry_of
+from guarantee.comparison.result import Compared, compared_design
 from guarantee.comparison.scaling import scale_to
 from guarantee.comparison.side_by_side import EXTRA_FIELDS
 from guarantee.core.errors import InputError
@@ -37,7 +37,10 @@ class Baseline:
         groups = measures.groupings(exposure)
         if np.isnan(exposure.probability).any():
             groups.pop("rating", None)
-        base, notes = entry_of(exposure.assessments[0], exchange, fair), table_notes(exposure.table)
+        base, notes = (
+            compared_design(exposure.assessments[0], exchange, fair),
+            table_notes(exposure.table),
+        )
         self._found = Compared(
             design.currency,
             exposure,
@@ -69,7 +72,7 @@ class Baseline:
             found = scaled.assessment
             if not scaled.reached:
                 notes.append("The other rates cannot make up the revenue; this is the nearest.")
-        entry = entry_of(found, self._exchange, self._found.fair)
+        entry = compared_design(found, self._exchange, self._found.fair)
         rounding = float(minor_unit(design.currency)) / 2
         entry.figures.update(measures.winners_and_losers(entry.levy, base.levy, rounding))
         return replace(self._found, entries=[base, entry], notes=notes)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from guarantee.comparison import measures
-from guarantee.comparison.result import Entry
+from guarantee.comparison.result import ComparedDesign
 from guarantee.pricing.models import value_exposure
 from guarantee.risk.assumptions import (
     MEANINGS,
@@ -40,13 +40,13 @@ class Case(NamedTuple):
     levies: dict[str, Floats]  # of the designs that bill differently in it
 
 
-def is_yardstick(entry: Entry) -> bool:
+def is_yardstick(entry: ComparedDesign) -> bool:
     """The fair design defines fairness, so naming it the fairest would tell the reader nothing."""
     return entry.assessment.design.pack.name == "fair"
 
 
 def tested_ranking(
-    entries: Sequence[Entry], filings: Filings, exposure: Exposure, model: str, seed: int
+    entries: Sequence[ComparedDesign], filings: Filings, exposure: Exposure, model: str, seed: int
 ) -> dict[str, Any]:
     """`fairest` and `ranking`, as the JSON output has them. The first case is the one assumed."""
     rivals = [entry for entry in entries if not is_yardstick(entry)] or list(entries)
@@ -84,7 +84,7 @@ def _row(words: str, assumption: str, found: dict[str, float]) -> dict[str, Any]
 
 
 def _cases(
-    rivals: Sequence[Entry], filings: Filings, exposure: Exposure, model: str, seed: int
+    rivals: Sequence[ComparedDesign], filings: Filings, exposure: Exposure, model: str, seed: int
 ) -> Iterator[Case]:
     assumed, shipped = exposure.assumptions, load_assumptions()
     billed = set(exposure.table.rows)

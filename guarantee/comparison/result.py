@@ -48,14 +48,14 @@ _SHARES = (
 
 
 @dataclass(frozen=True)
-class Entry:
+class ComparedDesign:
     name: str
     assessment: Assessment
     levy: Floats  # in the comparison's currency
     figures: dict[str, Any]
 
 
-def entry_of(assessment: Assessment, exchange: Exchange, fair: Floats) -> Entry:
+def compared_design(assessment: Assessment, exchange: Exchange, fair: Floats) -> ComparedDesign:
     design, rate = assessment.design, exchange.rate(assessment.design)
     levy = levies_of(assessment) * float(rate)
     revenue = EXACT.multiply(exact_sum(assessment.steps["total"]), rate)
@@ -71,7 +71,7 @@ def entry_of(assessment: Assessment, exchange: Exchange, fair: Floats) -> Entry:
         },
         "unconfirmed": assessment.unconfirmed,
     }
-    return Entry(design.name, assessment, levy, figures)
+    return ComparedDesign(design.name, assessment, levy, figures)
 
 
 @dataclass(frozen=True)
@@ -81,9 +81,9 @@ class Compared:
     assumptions: Assumptions
     fair: Floats
     groups: dict[str, dict[str, Any]]  # see measures.groupings
-    entries: list[Entry]
+    entries: list[ComparedDesign]
     swept: str
-    variants: list[Entry]
+    variants: list[ComparedDesign]
     revenue: Decimal | None
     settings: Settings | None
     paths: list[Paths] | None  # for each entry and variant, with that design alone
@@ -161,7 +161,7 @@ def sheets(found: Compared) -> dict[str, Sheet]:
     )
 
 
-def _figures_sheet(title: str, entries: Sequence[Entry], found: Compared) -> Sheet:
+def _figures_sheet(title: str, entries: Sequence[ComparedDesign], found: Compared) -> Sheet:
     rows = [_flat(entry.figures) for entry in entries]
     kinds: dict[str, Kind] = {}
     for name in rows[0]:
@@ -230,7 +230,7 @@ def _plans_sheet(found: Compared) -> Sheet:
     return Sheet("Plans", names | money, dict.fromkeys(money, "money"), found.currency)
 
 
-def rates_sheet(entries: Sequence[Entry]) -> Sheet:
+def rates_sheet(entries: Sequence[ComparedDesign]) -> Sheet:
     """The rates that each design used and that set its level."""
     rows = [
         (entry.name, name, show_parameter(parameter, value.value, design.currency), value.status)

@@ -14,7 +14,7 @@ from guarantee.comparison.currencies import Exchange, exchange_for
 from guarantee.comparison.ranking import tested_ranking
 from guarantee.comparison.rate_setting import Amount
 from guarantee.comparison.responses import response_note
-from guarantee.comparison.result import Compared, Comparison, Entry, entry_of
+from guarantee.comparison.result import Compared, ComparedDesign, Comparison, compared_design
 from guarantee.comparison.scaling import scale_with_split
 from guarantee.comparison.solvency import simulate_designs
 from guarantee.comparison.sweep import swept_designs
@@ -142,7 +142,7 @@ def compare_loaded(
             assessments[at], reached[at] = scaled.assessment, scaled.reached
 
     fair = measures.yardstick(exposure, assumptions, model)
-    entries = [entry_of(each, exchange, fair) for each in assessments]
+    entries = [compared_design(each, exchange, fair) for each in assessments]
     for entry, met in zip(entries, reached, strict=True):
         entry.figures["revenue_reached"] = met
         if not met:
@@ -245,7 +245,9 @@ def _read(
         raise InputError("\n".join([*lacking, str(error)])) from error
 
 
-def _further(entry: Entry, base: Floats, exposure: Exposure, rounding: float) -> dict[str, Any]:
+def _further(
+    entry: ComparedDesign, base: Floats, exposure: Exposure, rounding: float
+) -> dict[str, Any]:
     return {
         "levy_over_liabilities": measures.burden(entry.levy, exposure.liabilities),
         "levy_per_member": measures.burden(entry.levy, floats(exposure.table, "participants", 0)),
@@ -257,7 +259,7 @@ def _further(entry: Entry, base: Floats, exposure: Exposure, rounding: float) ->
     }
 
 
-def design_notes(entries: Sequence[Entry], exposure: Exposure, fair: Floats) -> list[str]:
+def design_notes(entries: Sequence[ComparedDesign], exposure: Exposure, fair: Floats) -> list[str]:
     notes = []
     if proposals := [e.name for e in entries if e.assessment.design.pack.manifest.proposal]:
         notes.append(f"Proposals, not law: {', '.join(proposals)}.")

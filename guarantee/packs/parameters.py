@@ -18,7 +18,7 @@ NumberKind = Literal["money", "count", "number", "share", "rate", "flag"]
 NONE = Decimal("Infinity")  # a limit that does not apply
 
 
-class Entry(Strict):
+class DatedValue(Strict):
     start: Annotated[StrictInt | date, Constraint(alias="from")]
     until: StrictInt | date | None = None  # the last year or day; by default the next entry ends it
     known_until: StrictInt | date | None = None  # after it, the value goes on as unconfirmed
@@ -41,7 +41,7 @@ class Parameter(Strict):
     wage_indexed_from: int | None = None  # simulated from such a year, it grows with wages
     wage_indexed_until: int = 9999
     formerly: Any = None  # its value in runs that were recorded before the pack had it
-    values: tuple[Entry, ...] = ()
+    values: tuple[DatedValue, ...] = ()
 
     def follows_wages(self, year: int) -> bool:
         first = self.wage_indexed_from

@@ -23,7 +23,7 @@ _FEWEST_FOR_A_MIDDLE = 5
 
 @cache
 def bounds() -> dict[str, Any]:
-    text = (shipped("data") / "sense.toml").read_text(encoding="utf-8")
+    text = (shipped("data") / "plausibility.toml").read_text(encoding="utf-8")
     return tomllib.loads(text, parse_float=Decimal)
 
 

@@ -74,7 +74,7 @@ class Run(Stored, table=True):
     recorded_at: str = _text()
     product_version: str = _text()
     fingerprint: str = _text()
-    definition: str = _text()  # JSON: see definition.py
+    definition: str = _text()  # JSON: see billing/stored_runs.py
 
 
 class Bill(Stored, table=True):
@@ -123,9 +123,10 @@ class Action(Stored, table=True):
 _SUMMED = ("plan_id", "currency", "counts_on", "effective_on", "kind", "amount", "year")
 
 
-class Entry(Stored, table=True):
+class StoredEntry(Stored, table=True):
     """A sum of money on one plan's account. Its kind gives the other side: see journal.py."""
 
+    __tablename__ = "entry"
     __table_args__ = (Index("ix_entry_account", *_SUMMED),)
 
     id: int = Field(primary_key=True)

@@ -10,7 +10,7 @@ from bai2.constants import AsOfDateModifier, GroupStatus, TypeCodes
 from bai2.exceptions import IntegrityException, NotSupportedYetException, ParsingException
 from bai2.helpers import IteratorHelper
 
-from guarantee.billing.bank_files.statement import Entry, Statement, words
+from guarantee.billing.bank_files.statement import Statement, Transaction, words
 from guarantee.core.errors import InputError
 from guarantee.core.money import EXACT, minor_unit
 
@@ -90,7 +90,7 @@ def _statement(account: Any, group: Any) -> Statement:
         if each.amount is not None
     }
     entries = (
-        Entry(
+        Transaction(
             money(_sign(each.type_code) * each.amount),
             group.as_of_date,
             words(each.bank_reference),

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from guarantee.billing.bank_files.statement import Entry, Statement, words
+from guarantee.billing.bank_files.statement import Statement, Transaction, words
 from guarantee.core.errors import InputError, counted
 from guarantee.core.money import exact_sum
 
@@ -49,7 +49,7 @@ def _statement(element: Element, notes: list[str]) -> Statement:
     if not opening or not closing or opening[0] is closing[-1]:
         raise InputError(f"statement {number} lacks its opening or closing booked balance")
     currency = _text(element, "Acct/Ccy") or opening[0].findall("Amt")[0].get("Ccy", "")
-    entries: list[Entry] = []
+    entries: list[Transaction] = []
     pending = 0
     for position, each in enumerate(element.findall("Ntry"), 1):
         if _text(each, "Sts/Cd", "Sts") in ("PDNG", "INFO", "FUTR"):
@@ -79,7 +79,7 @@ def _check_count(element: Element, number: str) -> None:
         raise InputError(f"statement {number} states {stated} as its count of entries, not {found}")
 
 
-def _entries(entry: Element, currency: str, notes: list[str]) -> list[Entry]:
+def _entries(entry: Element, currency: str, notes: list[str]) -> list[Transaction]:
     # The mark is the way that the money went, even in a reversal.
     amount, mark = _signed(entry), _text(entry, "CdtDbtInd")
     if entry.findall("Amt")[0].get("Ccy", currency) != currency:
@@ -97,9 +97,9 @@ def _entries(entry: Element, currency: str, notes: list[str]) -> list[Entry]:
                 "because the amounts of its transactions are missing or do not add up to it."
             )
             # With its transactions' words, all of it would be matched to one of the payers.
-            return [Entry(amount, booked, reference, words(reversal, "Batch", about))]
+            return [Transaction(amount, booked, reference, words(reversal, "Batch", about))]
         return [
-            Entry(
+            Transaction(
                 share,
                 booked,
                 words(_text(each, "Refs/AcctSvcrRef")) or reference,
@@ -109,7 +109,7 @@ def _entries(entry: Element, currency: str, notes: list[str]) -> list[Entry]:
         ]
     said = _said(details[0], amount) if details else []
     reference = reference or words(_text(entry, "NtryDtls/TxDtls/Refs/AcctSvcrRef"))
-    return [Entry(amount, booked, reference, words(reversal, *said, about))]
+    return [Transaction(amount, booked, reference, words(reversal, *said, about))]
 
 
 def _shares(details: list[Element], total: Decimal, mark: str, currency: str) -> list[Decimal]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from guarantee.billing.bank_files.statement import Entry, Statement
+from guarantee.billing.bank_files.statement import Statement, Transaction
 from guarantee.core.money import EXACT, ZERO, exact_sum, plain
 
 
@@ -35,7 +35,7 @@ class _Sequence:
         self.closing = statement.closing
 
 
-def referenced(statements: Iterable[Statement]) -> Iterator[tuple[str, Statement, Entry]]:
+def referenced(statements: Iterable[Statement]) -> Iterator[tuple[str, Statement, Transaction]]:
     """Where statements overlap, an entry comes twice with one reference."""
     sequences: dict[tuple[str, str], _Sequence] = defaultdict(_Sequence)
     for statement in statements:

@@ -11,7 +11,7 @@ _PLACEHOLDERS = {"NONREF", "NOTPROVIDED", "NOT PROVIDED", "NONE", "N/A"}
 
 
 @dataclass(frozen=True)
-class Entry:
+class Transaction:
     amount: Decimal  # negative where money left the account
     booked: date
     reference: str  # the bank's; it may be blank or repeated
@@ -27,7 +27,7 @@ class Statement:
     currency: str
     opening: Decimal | None
     closing: Decimal | None
-    entries: tuple[Entry, ...]
+    entries: tuple[Transaction, ...]
     stated_credits: Decimal | None = None
     stated_debits: Decimal | None = None
 

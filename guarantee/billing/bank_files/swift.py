@@ -8,7 +8,7 @@ from typing import Any
 
 import mt940
 
-from guarantee.billing.bank_files.statement import Entry, Statement, words
+from guarantee.billing.bank_files.statement import Statement, Transaction, words
 from guarantee.core.errors import InputError
 
 _LINE = 65  # a longer text is broken here, even within a word
@@ -64,7 +64,7 @@ def _statement(page: str, heading: dict[str, str]) -> Statement:
     )
 
 
-def _entry(data: dict[str, Any]) -> Entry:
+def _entry(data: dict[str, Any]) -> Transaction:
     day = data.get("entry_date") or data["date"]
     text = words(
         "Reversal" if data["status"].upper().startswith("R") else "",
@@ -73,7 +73,7 @@ def _entry(data: dict[str, Any]) -> Entry:
         data.get("extra_details"),
     )
     booked = date(day.year, day.month, day.day)
-    return Entry(data["amount"].amount, booked, words(data.get("bank_reference")), text)
+    return Transaction(data["amount"].amount, booked, words(data.get("bank_reference")), text)
 
 
 def _narrative(details: str) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from guarantee.comparison.result import Compared, Entry
+from guarantee.comparison.result import Compared, ComparedDesign
 from guarantee.core.display import Display, percent
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.comparison.ranking import ranking_table
@@ -138,7 +138,7 @@ def sweep_table(found: Compared) -> Sheet:
     )
 
 
-def swept_values(variants: Sequence[Entry]) -> list[str]:
+def swept_values(variants: Sequence[ComparedDesign]) -> list[str]:
     return [each.name.rpartition(" = ")[2] for each in variants]
 
 

@@ -13,12 +13,12 @@ from guarantee.simulation.kernel.loops import each_scenario, scenarios, weighted
 from guarantee.simulation.kernel.records import (
     Block,
     Fate,
-    Luck,
     Markets,
     Move,
     Plan,
     Quotes,
     Row,
+    SponsorDraws,
     State,
     Stream,
     Switches,
@@ -50,17 +50,17 @@ class InHand(NamedTuple):
 @cached
 @kernel
 def run_block(block: Block, terms: Terms, on: Switches, failures: Failures) -> None:
-    state, luck = new_rows(State), new_rows(Luck)
+    state, drawn = new_rows(State), new_rows(SponsorDraws)
     keys, weights = start(block.scenario_keys, 0), start(block.weights, 0)
     for sponsor in range(len(block.odds)):
         if block.stop[0]:
             return
-        each_scenario(parts.draw_luck, luck, block.sponsor_keys[sponsor], keys)
+        each_scenario(parts.draw_for_sponsor, drawn, block.sponsor_keys[sponsor], keys)
         follow_credit(block, terms, on, sponsor)
-        find_failures(block, luck, failures)
+        find_failures(block, drawn, failures)
         for at in range(block.starts[sponsor], block.starts[sponsor + 1]):
             plan = floats(Plan, start(block.plans, at))
-            each_scenario(parts.open_plan, state, plan, luck)
+            each_scenario(parts.open_plan, state, plan, drawn)
             if on.counts or not on.is_plain:
                 each_scenario(parts.open_habits, state, plan)
             # With a constant for `plain`, the compiler drops what that case does not need.
@@ -169,13 +169,13 @@ def _quote(program: Any, in_hand: InHand, year: int, now: Fate, quotes: Quotes) 
     (at, plan, state, _, _), trial = in_hand, new_rows(State)
     for s in scenarios():
         quotes.bill[s] = quotes.if_funded[s] = quotes.if_fewer[s] = 0.0
-        parts.imagine(s, trial, state, state.assets[s], 1.0)
+        parts.pro_forma(s, trial, state, state.assets[s], 1.0)
     _add_bill(program, at, year, trial, now, quotes.bill)
     for s in scenarios():
-        parts.imagine(s, trial, state, parts.full_funding(s, state, plan), 1.0)
+        parts.pro_forma(s, trial, state, parts.full_funding(s, state, plan), 1.0)
     _add_bill(program, at, year, trial, now, quotes.if_funded)
     for s in scenarios():
-        parts.imagine(s, trial, state, state.assets[s], parts.FEWER)
+        parts.pro_forma(s, trial, state, state.assets[s], parts.FEWER)
     _add_bill(program, at, year, trial, now, quotes.if_fewer)
 
 

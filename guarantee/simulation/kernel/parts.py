@@ -10,12 +10,12 @@ import numpy as np
 from guarantee.simulation import draws
 from guarantee.simulation.kernel.records import (
     Fate,
-    Luck,
     Markets,
     Move,
     Plan,
     Quotes,
     Row,
+    SponsorDraws,
     State,
     Stream,
     Terms,
@@ -82,10 +82,10 @@ def _is_insured(s: int, state: State) -> bool:
 
 
 @part
-def draw_luck(s: int, luck: Luck, key: Any, scenario_keys: Any) -> None:
+def draw_for_sponsor(s: int, drawn: SponsorDraws, key: Any, scenario_keys: Any) -> None:
     bits = _mix(key ^ scenario_keys[s])
-    luck.fails_below[s] = (np.int64(bits >> _EXIT_BITS) + 0.5) * 2.0**-40
-    luck.leaves_below[s] = (np.int64(bits & _EXIT_MASK) + 0.5) * 2.0**-24
+    drawn.fails_below[s] = (np.int64(bits >> _EXIT_BITS) + 0.5) * 2.0**-40
+    drawn.leaves_below[s] = (np.int64(bits & _EXIT_MASK) + 0.5) * 2.0**-24
 
 
 @part
@@ -111,9 +111,9 @@ def averaged_chance(s: int, now: Fate, second: Fate, low: Row, high: Row, blend:
 
 
 @part
-def open_plan(s: int, state: State, plan: Plan, luck: Luck) -> None:
+def open_plan(s: int, state: State, plan: Plan, drawn: SponsorDraws) -> None:
     state.assets[s], state.liabilities[s] = plan.assets, plan.liabilities
-    state.staying[s], state.leaves_below[s], state.expected[s] = 1.0, luck.leaves_below[s], 0.0
+    state.staying[s], state.leaves_below[s], state.expected[s] = 1.0, drawn.leaves_below[s], 0.0
 
 
 @part
@@ -152,7 +152,7 @@ def settle(s: int, state: State, share: float, members: float) -> None:
 
 
 @part
-def imagine(s: int, trial: State, state: State, assets: float, members: float) -> None:
+def pro_forma(s: int, trial: State, state: State, assets: float, members: float) -> None:
     """The plan as a rule would see it, with other assets and this share of its members."""
     trial.assets[s], trial.members[s] = assets, members * state.members[s]
     trial.liabilities[s], trial.equity_share[s] = state.liabilities[s], state.equity_share[s]

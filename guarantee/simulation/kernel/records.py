@@ -115,7 +115,7 @@ class Fate(NamedTuple):
     chance: Row  # that it fails in this year, as seen from the start
 
 
-class Luck(NamedTuple):
+class SponsorDraws(NamedTuple):
     """One sponsor's uniform draws, which its plans share."""
 
     fails_below: Row  # it fails when its survival falls below this

@@ -13,9 +13,9 @@ from guarantee.simulation.kernel.records import (
     WIDTH,
     Block,
     Fate,
-    Luck,
     Markets,
     Row,
+    SponsorDraws,
     Stream,
     Switches,
     Terms,
@@ -87,13 +87,13 @@ def _survive_and_migrate(
 
 
 @part
-def find_failures(block: Block, luck: Luck, failures: Failures) -> None:
+def find_failures(block: Block, drawn: SponsorDraws, failures: Failures) -> None:
     years = len(block.markets)
     for year in range(years):
         failures.count[year] = 0
-    for each in range(find_below(fate(block, years).survival, luck.fails_below, failures.ever)):
+    for each in range(find_below(fate(block, years).survival, drawn.fails_below, failures.ever)):
         s, lasted = failures.ever[each], 0
         for year in range(1, years):
-            lasted += fate(block, year).survival[s] >= luck.fails_below[s]
+            lasted += fate(block, year).survival[s] >= drawn.fails_below[s]
         failures.scenarios[lasted, failures.count[lasted]] = s
         failures.count[lasted] += 1
