@@ -79,9 +79,12 @@ def _answer(found: Compared, chosen: str) -> str:
         if chosen == UNCAPPED
         else f"{chosen}, which {CHARGES[chosen]}"
     )
-    further = f" Stage 3, which {CHARGES['Stage 3']}, is not shown to be fairer than Stage 2." * (
-        not study.is_fairer(found, "Stage 3", "Stage 2")
-    )
+    further = ""
+    if not study.is_fairer(found, "Stage 3", "Stage 2"):
+        further = f" Stage 3, which {CHARGES['Stage 3']}, is not shown to be fairer than Stage 2."
+    caveat = ""
+    if "synthetic" in words.about(found):
+        caveat = " The plans are synthetic, so this is a guide to the design and not to the rates."
     scale, revenue = own["solvent_scale"], _simulated_revenue(own)
     assert found.paths
     capital = study.opening_capital(found.paths[list(stages).index(chosen)], scale["confidence"])
@@ -96,9 +99,8 @@ def _answer(found: Compared, chosen: str) -> str:
         "because each employer's chance of failing is taken as known. A fund that opened with "
         f"nothing and raised {money(revenue)} in its first year under {chosen} would have a "
         f"{whole(own['any_deficit_probability'])} chance of a deficit {words.any_year(found)}."
-        + remedy * (capital > 0)
-        + " The plans are synthetic, so this is a guide to the design and not to the rates."
-        * ("synthetic" in words.about(found))
+        + (remedy if capital > 0 else "")
+        + caveat
     )
 
 

@@ -19,7 +19,7 @@ def arguments(name, function):
     for position, each in enumerate(parameters):
         place = "keyword" if each.kind in (each.KEYWORD_ONLY, each.VAR_KEYWORD) else position
         needed = each.default is each.empty and each.kind is not each.VAR_KEYWORD
-        yield f"{name}({each.name}) {place}{' required' * needed}"
+        yield f"{name}({each.name}) {place}{' required' if needed else ''}"
 
 
 def python_names():
@@ -39,10 +39,10 @@ def python_names():
 def command_options(name, command):
     yield name
     for position, each in enumerate(p for p in command.params if not p.opts[0].startswith("-")):
-        yield f"{name} argument {position}{' required' * each.required}"
+        yield f"{name} argument {position}{' required' if each.required else ''}"
     for each in (p for p in command.params if p.opts[0].startswith("-")):
         yield from (
-            f"{name} {flag}{' required' * each.required}"
+            f"{name} {flag}{' required' if each.required else ''}"
             for flag in each.opts + each.secondary_opts
         )
     for child, subcommand in getattr(command, "commands", {}).items():

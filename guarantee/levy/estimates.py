@@ -65,7 +65,7 @@ def is_estimate(assessment: Assessment) -> bool:
 
 def title_of(assessment: Assessment) -> str:
     design = assessment.design
-    estimated = ", estimated on restated liabilities" * is_estimate(assessment)
+    estimated = ", estimated on restated liabilities" if is_estimate(assessment) else ""
     return f"{design.pack.manifest.title}, {design.year_label}{estimated}"
 
 

@@ -108,7 +108,7 @@ def explain_row(
         figures=_figures(assessment, index, display),
         steps=narrator.lines(inputs, steps, rates),
         parameters=parameter_lines(design.pack.parameters, used, design.currency),
-        notes=rule_notes(replace(assessment, used=used)) + [UNTRACED] * (own is None),
+        notes=rule_notes(replace(assessment, used=used)) + ([UNTRACED] if own is None else []),
     )
 
 

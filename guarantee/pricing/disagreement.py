@@ -46,7 +46,9 @@ def disagreement(
         "the exchange model (--model exchange) lets liabilities move with interest rates, as a "
         f"plan's bonds do. The widest gaps, with Merton's first: {worst}."
     )
-    return Disagreement(exchange.fair.value - merton.fair.value, is_material, [note] * bool(worst))
+    return Disagreement(
+        exchange.fair.value - merton.fair.value, is_material, [note] if worst else []
+    )
 
 
 def _judged(values: OptionValues, known: NDArray[np.bool_]) -> Floats:

@@ -53,7 +53,8 @@ def _escaped(address: str) -> str:
     *login, place = address[:split].split("@")
     if re.search(r"[/?]", "".join(login[1:])):
         raise ValueError("the host could follow either @")
-    return "%40".join(login) + "@" * bool(login) + place + address[split:].replace("@", "%40")
+    before_host = "%40".join(login) + "@" if login else ""
+    return before_host + place + address[split:].replace("@", "%40")
 
 
 def _invalid() -> InputError:

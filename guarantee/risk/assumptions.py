@@ -166,7 +166,7 @@ def _overlay(content: dict[str, Any], flat: dict[str, Any], source: object, labe
     if "rates.mean" in flat:  # whoever gives a level means rates to head for it
         flat.setdefault("rates.drift", 1)
     for key, value in flat.items():
-        section, name, *entry = [*key.split(".", 2), *[""] * ("." not in key)]
+        section, name, *entry = key.split(".", 2) if "." in key else [key, ""]
         whole = f"{section}.{name}"
         if whole not in MEANINGS or (entry and not isinstance(content[section].get(name), dict)):
             known = [each for each in MEANINGS if each.endswith(f".{key}")] or MEANINGS

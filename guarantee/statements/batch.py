@@ -92,7 +92,9 @@ def refuse_another_index(folder: Path, columns: Iterable[str]) -> None:
 def older_files(folder: Path, names: Sequence[str], ending: str) -> list[str]:
     """A note, if there are any that could be posted by mistake."""
     others = {path.name for path in folder.glob(f"*.{ending}")}.difference(names)
-    return [f"{folder} also holds {counted(len(others), f'older {ending} file')}."] * bool(others)
+    if not others:
+        return []
+    return [f"{folder} also holds {counted(len(others), f'older {ending} file')}."]
 
 
 def _notes(billed: Billed) -> list[str]:

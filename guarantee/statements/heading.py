@@ -56,5 +56,7 @@ def paper_of(letterhead: Letterhead, currency: str) -> str:
 
 def addressee_of(plan_id: str, contact: Mapping[str, str], language: Language) -> list[str]:
     name, sponsor = contact.get("plan_name", ""), contact.get("sponsor_name", "")
-    names = [name or language.say("Plan {plan}", plan=plan_id), sponsor * (sponsor != name)]
+    names = [name or language.say("Plan {plan}", plan=plan_id)]
+    if sponsor != name:
+        names.append(sponsor)
     return [*filter(None, map(one_line, names)), *lines_of(contact.get("address", ""))]

@@ -134,7 +134,8 @@ def _unfiled(
         f"No request is written to {counted(lapsed, 'plan')} that did not file for {before} "
         "either. To chase a plan again, give the first year that it missed as --year."
     )
-    return {plan: last for plan, last in chosen.items() if last == before}, [note] * bool(lapsed)
+    notes = [note] if lapsed else []
+    return {plan: last for plan, last in chosen.items() if last == before}, notes
 
 
 def _cautions(connection: sa.Connection, day: date) -> list[str]:

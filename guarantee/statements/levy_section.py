@@ -97,7 +97,7 @@ class LevySections:
         ]
 
     def _signed(self, amount: Decimal) -> str:
-        return "+" * (amount > 0) + self._display.money(amount)
+        return ("+" if amount > 0 else "") + self._display.money(amount)
 
     def _moved(self, moved: Moved) -> str:
         say = self._language.say

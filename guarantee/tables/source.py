@@ -28,13 +28,12 @@ def unit_pairs(unit: str | None) -> list[tuple[str, str]]:
     for item in str(unit).split(","):
         name, _, word = (part.strip() for part in item.rpartition("="))
         word = word.lower()
-        word += "s" * (f"{word}s" in MULTIPLES)
+        if f"{word}s" in MULTIPLES:
+            word += "s"
         allowed = [*_POWERS, *MEANINGS.get(name, ())] if name else [*MULTIPLES, *_KOREAN]
         if word not in allowed:
-            raise InputError(
-                f"--unit must be one of {', '.join(allowed)}, not {word!r}."
-                + " For one field, write --unit FIELD=UNIT." * (not name)
-            )
+            advice = "" if name else " For one field, write --unit FIELD=UNIT."
+            raise InputError(f"--unit must be one of {', '.join(allowed)}, not {word!r}.{advice}")
         for other, said in pairs:
             if other == name and said != word and (said in _POWERS) == (word in _POWERS):
                 raise InputError(f"--unit gives both {said} and {word}. Keep one.")

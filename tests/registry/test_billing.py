@@ -101,7 +101,7 @@ def test_a_run_cannot_be_edited_and_verify_finds_it_if_it_is(billed, sql, db):
     ):
         with pytest.raises(Exception, match="never edited"):
             sql(statement)
-    sql("DROP TRIGGER bill_no_update" + " ON bill" * ("://" in db))
+    sql("DROP TRIGGER bill_no_update" + (" ON bill" if "://" in db else ""))
     sql("UPDATE bill SET total = 100, charge = 100 WHERE plan_id = 'B'")
     (found,) = billed.verify()[0].differences
     assert (found.plan_id, found.recorded, found.recomputed) == ("B", "1.00", "36100.00")

@@ -172,7 +172,8 @@ def test_a_band_starts_at_its_row_of_the_table(year, table, field, nudge, worse)
 @pytest.mark.parametrize("year", range(2012, 2027))
 def test_an_ordinary_file_bills_in_every_year(year):
     risks = [{"insolvency_probability": "0.3%"}, {"levy_band": 6}, {"rating": "BB+"}]
-    risks += [{"failure_score": 80}] * (year <= 2014)
+    if year <= 2014:
+        risks.append({"failure_score": 80})
     rows = bill_all("ppf", year, [SCHEME | risk for risk in risks])
     assert {row["risk_based_levy"] > 0 for row in rows} == {year < 2025}
 

@@ -163,7 +163,7 @@ def test_a_plan_that_has_not_filed_is_chased_and_reported(registry, tmp_path):
     ("command", "last"), [("balance", "Total"), ("aged", "Total"), ("account", "Balance")]
 )
 def test_workbooks_are_fit_to_print(registry, tmp_path, command, last):
-    out, only = tmp_path / "book.xlsx", ["--plan", "P1"] * (command == "account")
+    out, only = tmp_path / "book.xlsx", ["--plan", "P1"] if command == "account" else []
     run(
         "billing",
         command,

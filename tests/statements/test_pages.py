@@ -78,7 +78,7 @@ def test_the_letterhead_comes_from_the_settings(logo, write, tmp_path):
     assert "Our Fund" in page.extract_text()
     assert "Levy Office" in page.extract_text()
     assert "Not a document" not in page.extract_text()
-    assert [each.image.size for each in page.images] == [(40, 20)] * (logo != "logo.svg")
+    assert [each.image.size for each in page.images] == ([] if logo == "logo.svg" else [(40, 20)])
     assert b'<img src="data:' in statement_bytes(billed(US), "P1", format="html", settings=settings)
 
 

@@ -52,6 +52,8 @@ def checked_settings(**given: object) -> Settings:
         try:
             found[name] = (int if kind == "count" else float)(parse_value(field, given[name]))
         except InputError as error:
-            advice = f". Give {LEVEL}, {YEARLY} or a return such as 4.76%" * (name == "target")
+            advice = (
+                f". Give {LEVEL}, {YEARLY} or a return such as 4.76%" if name == "target" else ""
+            )
             raise InputError(f"--{name.replace('_', '-')}: {error}{advice}.") from None
     return Settings(**found)

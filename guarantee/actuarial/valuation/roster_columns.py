@@ -110,7 +110,11 @@ _RETIREMENT = simple_field(
 def read_members(
     source: Source, day: date | None, currency: str | None, *, by_sex: bool, own_retirement: bool
 ) -> Table:
-    fields = [*_FIELDS, *[_SEX] * by_sex, *[_RETIREMENT] * own_retirement]
+    fields = list(_FIELDS)
+    if by_sex:
+        fields.append(_SEX)
+    if own_retirement:
+        fields.append(_RETIREMENT)
     needed = {"member_id", "sex", *OR_ELSE}
     draft = Draft(
         as_source(source),
@@ -121,7 +125,9 @@ def read_members(
         others=PLAN_FIELDS.values(),
     )
     # Either of a pair of columns will do, so a blank in one is judged later.
-    needed = {"member_id", "sex", *["plan_id"] * ("plan_id" in draft.places)}
+    needed = {"member_id", "sex"}
+    if "plan_id" in draft.places:
+        needed.add("plan_id")
     draft.fields = [replace(each, required=each.name in needed) for each in fields]
     outside, key = _set_aside(draft, day), "member_id"
     if "plan_id" in draft.places:

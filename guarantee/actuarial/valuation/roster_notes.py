@@ -19,7 +19,7 @@ def member_notes(roster: Roster, basis: Basis) -> list[str]:
 
     return [
         *table_notes(roster.table),
-        *["The totals omit the members left out."] * bool(roster.table.rejected),
+        *(["The totals omit the members left out."] if roster.table.rejected else []),
         *about(
             roster.age > retirement_ages(roster, basis),
             "past retirement age, valued as leaving now",

@@ -66,7 +66,9 @@ def _chosen(source: TableSource, name: str, parts: list[_Part]) -> tuple[str, _P
     usable = {f"table{n}": each for n, each in enumerate(parts, 1) if each.by_age_alone}
     if not usable:
         raise InputError(f"{source.data}: it has no table by age alone, such as an ultimate one.")
-    label = squeezed(source.columns.get(name, "")) or next(iter(usable)) * (len(usable) == 1)
+    label = squeezed(source.columns.get(name, ""))
+    if not label and len(usable) == 1:
+        (label,) = usable
     if label not in usable:
         choices = [f"--column {name}={n}  {shortened(t.description)}" for n, t in usable.items()]
         raise InputError("\n  ".join([f"{source.data}: choose one of its tables.", *choices]))
@@ -87,7 +89,8 @@ def _from_csv(text: str) -> tuple[dict[str, str], list[_Part]]:
             parts.append(part)
             in_rates = True
         elif in_rates:
-            part.rates += [[first, second]] * bool(first or second)
+            if first or second:
+                part.rates.append([first, second])
         elif key == "tabledescription":
             part.description = second
         elif key == "scalingfactor":

@@ -73,7 +73,8 @@ def history_sheet(connection: sa.Connection, plan_id: str) -> Sheet:
     for row in connection.execute(query.order_by(FILINGS.c.year, FILINGS.c.id)):
         filing, before = from_row(row), latest.get((row.year, row.plan_id))
         what = "withdrawn" if filing.withdrawn else "filed"
-        what += f" as {row.plan_id}" * (row.plan_id != plan_id)
+        if row.plan_id != plan_id:
+            what += f" as {row.plan_id}"
         if before and not filing.withdrawn:
             what = in_words(differences(before.fields, filing.fields))
         rows.append((row.year, filing.version, row.recorded_at, row.source, what or "filed again"))

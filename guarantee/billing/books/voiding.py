@@ -86,7 +86,9 @@ def _void(books: Books, action: Any) -> Posting:
     connection, first_open = books.connection, first_open_day(books.connection)
     notices = connection.execute(sa.select(NOTICES).where(NOTICES.c.action_id == action.id)).all()
     # Neither a notice nor a charge's rates can be taken out of a report that is final.
-    days = [each.effective_on for each in notices] + [action.day] * (action.command == "charge")
+    days = [each.effective_on for each in notices]
+    if action.command == "charge":
+        days.append(action.day)
     if days and min(days) < first_open:
         raise InputError(
             f"Action {action.id} is {closed_words(first_open)}. Correct it with a new "

@@ -248,8 +248,8 @@ def _without_rows(table: Table, unpaid: set[int]) -> Table:
         return table
     note = (
         f"{table.source}: {counted(len(unpaid), 'line')} left out as pending, failed or returned: "
-        f"row{'s' * (len(unpaid) > 1)} {listed(sorted(unpaid))}. If one was recorded earlier, use: "
-        "guarantee billing reverse"
+        f"row{'s' if len(unpaid) > 1 else ''} {listed(sorted(unpaid))}. "
+        "If one was recorded earlier, use: guarantee billing reverse"
     )
     kept = table.select([row not in unpaid for row in table.rows])
     rejected = [each for each in table.rejected if each.row not in unpaid]

@@ -130,7 +130,7 @@ def parse_plain_numbers(field: Field, texts: Sequence[Any]) -> list[Decimal | No
     """The fast way through a column of bare digits and points. None if any cell needs more."""
     values: list[Decimal | None] = []
     ends: list[Decimal] = []
-    allowed = b"0123456789" + b"." * (field.kind != "count")
+    allowed = b"0123456789" if field.kind == "count" else b"0123456789."
     try:
         for batch in batches(texts):
             if "".join(batch).encode().translate(None, allowed):

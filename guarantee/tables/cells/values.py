@@ -201,11 +201,9 @@ def _unguarded(text: str) -> str:
 def _spelling(text: str) -> str:
     # Signs count at the ends: the rating A- is not A, and -1 is not 1.
     text = re.sub(r"^(\d+)\.0$", r"\1", text)
-    return (
-        "-" * text.startswith("-")
-        + squeezed(text)
-        + (text[-1] if text[-1:] in "+-" and text else "")
-    )
+    before = "-" if text.startswith("-") else ""
+    after = text[-1] if text.endswith(("+", "-")) else ""
+    return before + squeezed(text) + after
 
 
 def _spellings(field: Field, legend: Mapping[str, str]) -> dict[str, object]:

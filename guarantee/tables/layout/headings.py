@@ -43,7 +43,7 @@ class Matcher:
 def visible_first(claims: Claims, hidden: Collection[int]) -> Claims:
     """What a workbook shows beats what it hides, whatever their headings."""
     return {
-        name: sorted((rank + _HIDDEN_RANK * (at in hidden), at) for rank, at in found)
+        name: sorted((rank + _HIDDEN_RANK if at in hidden else rank, at) for rank, at in found)
         for name, found in claims.items()
     }
 

@@ -159,7 +159,7 @@ def row_notes(grid: Grid, body: Body, summaries: Summaries) -> list[str]:
         labels = dict(zip(body.rows, body.labels, strict=True))
         texts = {row: shortened(cell_text(labels.get(row)), 30) for row in sorted(rows)}
         shown = [f"{row} ({text})" if text else row for row, text in texts.items()]
-        return f"row{'s' * (len(rows) > 1)} {listed(shown)}"
+        return f"row{'s' if len(rows) > 1 else ''} {listed(shown)}"
 
     notes = []
     for what, left in (("totals", [*body.totals, *summaries.left_out]), ("notes", body.notes)):

@@ -27,7 +27,7 @@ def phased_in(member: Filing, limit: Decimal, rates: Rates, work: Working) -> De
         share, least = rates.phase_in_share, rates.phase_in_minimum
         text = "{} × the greater of {:share} of {:money} and {:money}, up to {:money}"
         part = work.money(
-            f"Increase in force {years} full year{'s' * (years != 1)}",
+            f"Increase in force {years} full year{'' if years == 1 else 's'}",
             min(counted, round_cents(years * max(share * counted, least))),
             (text, years, share, counted, least, counted),
             "29 CFR 4022.25(b)",

@@ -61,7 +61,9 @@ def _raised(member: Filing, amount: Decimal, starts: date, rates: Rates, work: W
             level = Decimal(0)
         rise = granted[year] if year in granted else _later_rise(member, year, rates)
         months = min(12, _full_months(starts, january))
-        text = "{:money} + {:share} of {:money}" + " × {}/12" * (months < 12)
+        text = "{:money} + {:share} of {:money}"
+        if months < 12:
+            text += " × {}/12"
         amount = work.money(
             f"From January {year}",
             amount + round_cents(rise * (amount - level) * months / 12),
