@@ -25,7 +25,14 @@ def series(x):
     return 1 + x + x**2 / 2 + x**3 / 6 + x**4 / 24
 
 
-def plain_numpy(exposure):
+def true_normal(bits):
+    """At the quantile of the sum of the four uniforms in `bits`, so it ranks as `bell` does."""
+    total = sum((((bits >> shift) % 2**16) + 0.5) / 2**16 for shift in (0, 16, 32, 48))
+    tail = np.minimum(total, 4 - total)
+    return np.sign(total - 2) * norm.isf((tail**4 - 4 * np.maximum(tail - 1, 0) ** 4) / 24)
+
+
+def plain_numpy(exposure, exp=series, normal=draws.bell):
     """docs/simulation.md, for PBGC's rule of 2024. Arrays are by plan and scenario."""
     assumptions, table, scenarios = exposure.assumptions, exposure.table, np.arange(SCENARIOS)
     keys = draws.scenario_keys(7, scenarios)
@@ -42,7 +49,7 @@ def plain_numpy(exposure):
 
     def own_draw(kind, year):
         step = np.uint64((year + 1) * int(draws.GOLDEN) % 2**64)
-        return draws.bell(draws.mix((named(kind) ^ keys) + step))
+        return normal(draws.mix((named(kind) ^ keys) + step))
 
     def held(duration, share, year):
         moved = world.rate_change[year] + share * world.spread_change[year]
@@ -66,7 +73,7 @@ def plain_numpy(exposure):
 
     def on_basis(name, rates, year):
         gaps = [log_value(rates[t]) - log_value(rate[t]) for t in (0, year)]
-        return owed * column(name) / column("liabilities") * series(gaps[1] - gaps[0])
+        return owed * column(name) / column("liabilities") * exp(gaps[1] - gaps[0])
 
     funding_rates = premium_rates = rate
     if exposure.bases:
@@ -83,9 +90,9 @@ def plain_numpy(exposure):
         level = np.clip(assets / owed, 0.5, 1.5)
         equities = np.clip(column("equity_share") - terms.derisking * (level - opening_level), 0, 1)
         leaving = terms.exit_rate * size**terms.exit_by_size
-        leaving = np.minimum(leaving * series(terms.exit_by_funding * (level - 1)), 1)
+        leaving = np.minimum(leaving * exp(terms.exit_by_funding * (level - 1)), 1)
         settled = terms.transfer_rate * size**terms.transfer_by_size
-        settled = settled * series(terms.transfer_by_funding * (level - 1))
+        settled = settled * exp(terms.transfer_by_funding * (level - 1))
         assets, owed = np.maximum(assets - settled * owed, 0), owed * (1 - settled)
         heads = heads * (1 - terms.transfer_members * settled) * (1 + terms.participant_growth)
 
@@ -97,14 +104,14 @@ def plain_numpy(exposure):
         bonds = held(terms.bond_duration, assumptions.rates.spread_kept, year)
         noise = terms.return_volatility
         gross = equities * world.held_equity[year] + (1 - equities) * bonds
-        gross *= series(noise * own_draw("plan", year) - noise**2 / 2)
+        gross *= exp(noise * own_draw("plan", year) - noise**2 / 2)
         benefits = terms.benefit_rate * target
         assets = np.maximum(assets * (1 - terms.expense_rate) + paid - benefits, 0) * gross
         closing = (
             rate[year] + world.rate_change[year] + claim.spread_share * world.spread_change[year]
         )
         owed = (owed * (1 + terms.normal_cost_rate) - benefits) * (1 + rate[year])
-        owed *= series(log_value(closing) - log_value(rate[year])) * world.longevity[year]
+        owed *= exp(log_value(closing) - log_value(rate[year])) * world.longevity[year]
 
         remembered = sum(credit.persistence**k for k in range(1, year + 1))
         shocks = (
@@ -124,7 +131,7 @@ def plain_numpy(exposure):
         link, step = credit.migration_correlation, credit.migration_volatility
         own = step * np.sqrt(1 - link**2) * own_draw("sponsor", year)
         log_odds = log_odds + credit.migration_drift + step * link * world.cycle[year]
-        log_odds = log_odds + 16 * np.log(series(own / 16))
+        log_odds = log_odds + 16 * np.log(exp(own / 16))
 
         fund_bonds = held(fund.bond_duration, assumptions.rates.spread_kept, year)
         earned = fund.equity_share * world.equity[year] + (1 - fund.equity_share) * fund_bonds
@@ -154,23 +161,41 @@ NEW_PARTS_OFF = dict.fromkeys(
 )
 
 
-@pytest.mark.parametrize(
-    ("basis", "assume"), [("as-given", NEW_PARTS_OFF), ("as-given", {}), ("us-funding", {})]
-)
-def test_the_kernel_agrees_with_plain_numpy(basis, assume):
+def kernel_paths(basis, assume):
     plans = guarantee.sample_plans("us", 150).drop(columns=["plan_type", "employees"])
     options = {"scenarios": SCENARIOS, "years": YEARS, "seed": 7, "liability_basis": basis}
     assume = assume | {"fund.assets": 5e8, "fund.liabilities": 4e8}
     found = run_of(guarantee.simulate_fund(plans, "pbgc", 2024, assume=assume, **options))
-    *exact, premiums, position = plain_numpy(found.exposure)
     # The expected claims here are for each sponsor's drawn credit; test_parts.py has the average.
-    paths = run_model(replace(found.model, node_odds=None), found.settings).paths
+    return found.exposure, run_model(replace(found.model, node_odds=None), found.settings).paths
+
+
+@pytest.mark.parametrize(
+    ("basis", "assume"), [("as-given", NEW_PARTS_OFF), ("as-given", {}), ("us-funding", {})]
+)
+def test_the_kernel_agrees_with_plain_numpy(basis, assume):
+    exposure, paths = kernel_paths(basis, assume)
+    *exact, premiums, position = plain_numpy(exposure)
     assert np.count_nonzero(paths.claims) > 300
     names = ("claims", "expected_claims", "plans", "participants", "assets", "liabilities")
     for name, figures in zip(names, exact, strict=True):
         np.testing.assert_allclose(getattr(paths, name), figures, rtol=1e-9, err_msg=name)
     np.testing.assert_allclose(paths.premiums[0], premiums, rtol=1e-5)
     np.testing.assert_allclose(paths.unfunded + paths.saved[0], position, rtol=1e-6, atol=1000)
+
+
+@pytest.mark.parametrize("basis", ["as-given", "us-funding"])
+def test_the_kernels_shortcuts_hardly_move_a_years_mean(basis):
+    """Against the true exponential and normal. A draw near its limit may fall the other way."""
+    exposure, paths = kernel_paths(basis, {})
+    claims, *exact, premiums, position = plain_numpy(exposure, np.exp, true_normal)
+    names = ("expected_claims", "plans", "participants", "assets", "liabilities")
+    pairs = {name: (getattr(paths, name), each) for name, each in zip(names, exact, strict=True)}
+    pairs["premiums"] = paths.premiums[0], premiums
+    for name, (found, true) in pairs.items():
+        np.testing.assert_allclose(found.mean(axis=1), true.mean(axis=1), rtol=0.01, err_msg=name)
+    assert paths.claims.mean() == pytest.approx(claims.mean(), rel=0.02)
+    assert (paths.unfunded + paths.saved[0]).mean() == pytest.approx(position.mean(), rel=0.01)
 
 
 @pytest.mark.parametrize("assume", [NEW_PARTS_OFF, {}])
