@@ -12,7 +12,7 @@ from benchmarks.harness import guarantee, hardware, run_once, show, time_functio
 from guarantee.pricing.models import value_exposure
 from guarantee.pricing.options import fair_rate, put
 from guarantee.risk.assumptions import load_assumptions
-from guarantee.risk.exposure import read_exposure
+from guarantee.risk.exposure import read_filed
 
 PLANS = 30_000
 TIMES_QUANTLIB = 20
@@ -53,7 +53,7 @@ def main() -> int:
         path, out = Path(folder, "plans.csv"), Path(folder, "out.csv")
         run_once(guarantee("sample", "us", "--plans", str(PLANS), "--out", path))
         (whole,) = time_processes(guarantee("price", path, "--out", out), repeat=3)
-        exposure = read_exposure(path, assumptions, need_probability=True)
+        exposure = read_filed(path, need_probability=True).exposure(assumptions)
     show("guarantee price, CSV to CSV", whole)
 
     values = value_exposure(exposure, assumptions)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from guarantee.calibration.filed_years import FiledYears
+from guarantee.calibration.filed_years import FiledYears, years_held
 from guarantee.core.errors import InputError, counted
 from guarantee.levy.design import Design, load_design_of
 from guarantee.liabilities.choice import LiabilityBasis
@@ -32,9 +32,7 @@ class FiledYear:
 
 
 def later_years(filed: FiledYears, first: int) -> list[int]:
-    if not isinstance(filed, Mapping) and not hasattr(filed, "years"):
-        raise InputError("Give a Registry, or each year's plans, as in {2022: FILE, 2023: FILE}.")
-    held = sorted(filed) if isinstance(filed, Mapping) else filed.years()
+    held = years_held(filed)
     have = f"There are filings for {', '.join(map(str, held)) or 'no year'}."
     if len(held) < 2:
         raise InputError(

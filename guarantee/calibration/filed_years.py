@@ -15,7 +15,7 @@ from guarantee.core.table import Table
 from guarantee.levy.design import Design
 from guarantee.liabilities.choice import LiabilityBasis, parse_basis
 from guarantee.plans.fields import PLAN_FIELDS
-from guarantee.risk.exposure import Floats, floats, read_exposure
+from guarantee.risk.exposure import Floats, floats, read_filed
 from guarantee.risk.holdings import equity_shares
 from guarantee.risk.sections import Assumptions
 from guarantee.tables.source import Source, as_source
@@ -60,6 +60,12 @@ class Panel:
     left_out: list[Problem]
 
 
+def years_held(filed: FiledYears) -> list[int]:
+    if not isinstance(filed, Mapping) and not hasattr(filed, "years"):
+        raise InputError("Give a Registry, or each year's plans, as in {2022: FILE, 2023: FILE}.")
+    return sorted(filed) if isinstance(filed, Mapping) else filed.years()
+
+
 def read_panel(
     filed: FiledYears,
     years: Years,
@@ -68,10 +74,7 @@ def read_panel(
     design_in: Callable[[int], Design] | None = None,
 ) -> Panel:
     """With `design_in`, each year's filings are billed under that year's design too."""
-    if not isinstance(filed, Mapping) and not hasattr(filed, "years"):
-        raise InputError("Give a Registry, or each year's plans, as in {2022: FILE, 2023: FILE}.")
-    held = sorted(filed) if isinstance(filed, Mapping) else filed.years()
-    chosen = _chosen(held, years)
+    chosen = _chosen(years_held(filed), years)
     frames, notes, left_out = [], [], []
     for year in chosen:
         source = filed[year] if isinstance(filed, Mapping) else filed.plans(year)
@@ -120,18 +123,17 @@ def _read_year(
 ) -> tuple[pd.DataFrame, Table]:
     # A plan that gives no amounts cannot be fitted, but its filing shows that it has not ended.
     source = as_source(source)
-    exposure = read_exposure(
+    exposure = read_filed(
         replace(
             source,
             defaults={"assets": 0, "liabilities": 0, **source.defaults},
             columns={"rating": "", **source.columns},  # unused here, so an odd one stops nothing
         ),
-        assumptions,
         need_probability=False,
         extra=_EXTRA,
         liability_basis=basis,
         year=year,
-    )
+    ).exposure(assumptions)
     table, rates = exposure.table, exposure.assumptions.rates
     starts = table.columns["plan_year_start"]
     accounts = {name: floats(table, field) for name, field in _ACCOUNTS.items()}

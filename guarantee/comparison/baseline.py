@@ -15,7 +15,7 @@ from guarantee.core.money import minor_unit
 from guarantee.levy.assessment import assess
 from guarantee.levy.design import Design
 from guarantee.levy.notes import table_notes
-from guarantee.risk.exposure import read_exposure
+from guarantee.risk.exposure import read_filed
 from guarantee.risk.sections import Assumptions
 from guarantee.tables.source import Source
 
@@ -25,14 +25,9 @@ class Baseline:
 
     def __init__(self, plans: Source, design: Design, assumptions: Assumptions) -> None:
         self._exchange = exchange = Exchange(design.currency, {}, [])
-        exposure = read_exposure(
-            plans,
-            assumptions,
-            [design],
-            need_probability=False,
-            extra=EXTRA_FIELDS,
-            view=exchange.view,
-        )
+        exposure = read_filed(
+            plans, [design], need_probability=False, extra=EXTRA_FIELDS, view=exchange.view
+        ).exposure(assumptions)
         fair = measures.yardstick(exposure, exposure.assumptions)
         groups = measures.groupings(exposure)
         if np.isnan(exposure.probability).any():

@@ -23,7 +23,7 @@ from guarantee.risk.exposure import Exposure, Floats, floats
 from guarantee.risk.sections import Assumptions
 
 MODELS = {"merton": "Merton put", "exchange": "exchange option", "jump": "jump model"}
-# Give these to `read_exposure` as `extra`, or a plan's own volatility is not seen.
+# Give these to `read_filed` as `extra`, or a plan's own volatility is not seen.
 PRICING_FIELDS = (PLAN_FIELDS["asset_volatility"],)
 LONGEST_HORIZON = 100
 

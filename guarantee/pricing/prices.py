@@ -27,7 +27,7 @@ from guarantee.risk.assumptions import (
     names_korea,
     set_notes,
 )
-from guarantee.risk.exposure import Exposure, Floats, floats, read_exposure
+from guarantee.risk.exposure import Exposure, Floats, floats, read_filed
 from guarantee.risk.holdings import equity_shares
 from guarantee.risk.sections import Assumptions
 from guarantee.tables.cells.values import parse_mapping, parse_option
@@ -141,16 +141,15 @@ def price_guarantee(
         raise InputError(f"{'--set' if changes else '--year'} needs --rule.")
     assumed = load_assumptions(assumptions, assume)
     designs = [] if rule is None else [load_design(rule, year, changes, rules_dir)]
-    exposure = read_exposure(
+    exposure = read_filed(
         plans,
-        assumed,
         designs,
         need_probability=False,
         extra=PRICING_FIELDS,
         in_korea=names_korea(assumptions),
         liability_basis=liability_basis,
         year=parse_year(year) if rule is None and year is not None else None,
-    )
+    ).exposure(assumed)
     prices = Prices(exposure, exposure.assumptions, model, float(horizon))
     prices.notes += set_notes(assumptions, prices.currency)
     return prices

@@ -42,16 +42,7 @@ from guarantee.risk.sections import Assumptions
 from guarantee.risk.sponsors import MARKET_FIELDS
 from guarantee.tables.source import Source
 
-__all__ = [
-    "Bases",
-    "Exposure",
-    "Filings",
-    "Floats",
-    "floats",
-    "levies_of",
-    "read_exposure",
-    "read_filed",
-]
+__all__ = ["Bases", "Exposure", "Filings", "Floats", "floats", "levies_of", "read_filed"]
 
 _REQUIRED = ("assets", "liabilities")
 _OPTIONAL = (
@@ -111,6 +102,7 @@ class Filings:
     _assessor: Assessor = field(default_factory=Assessor)
 
     def exposure(self, assumptions: Assumptions, seed: int = 0) -> Exposure:
+        """`seed` draws the grades of unrated sponsors."""
         """A design is assessed again only if its values or its inputs have changed."""
         table, designs = self.table, self.designs
         load, notes = claim_load(assumptions, self.basis is not None)
@@ -201,29 +193,3 @@ def read_filed(
 
 def levies_of(assessment: Assessment) -> Floats:
     return np.array(assessment.steps["total"], dtype=float)
-
-
-def read_exposure(
-    source: Source,
-    assumptions: Assumptions,
-    designs: Sequence[Design] = (),
-    *,
-    need_probability: bool,
-    extra: Sequence[Field] = (),
-    view: View | None = None,
-    liability_basis: LiabilityBasis = None,
-    year: int | None = None,
-    seed: int = 0,
-    in_korea: bool = False,
-) -> Exposure:
-    """`seed` draws the grades of unrated sponsors."""
-    return read_filed(
-        source,
-        designs,
-        need_probability=need_probability,
-        extra=extra,
-        view=view,
-        liability_basis=liability_basis,
-        year=year,
-        in_korea=in_korea,
-    ).exposure(assumptions, seed)

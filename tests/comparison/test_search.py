@@ -10,7 +10,7 @@ import guarantee
 from guarantee import InputError
 from guarantee.pricing.models import PRICING_FIELDS, value_exposure
 from guarantee.risk.assumptions import load_assumptions
-from guarantee.risk.exposure import floats, read_exposure
+from guarantee.risk.exposure import floats, read_filed
 from tests.support import SAMPLES, csv_rows, plans_of, run
 
 US = SAMPLES["us"]
@@ -24,8 +24,8 @@ def search(vary=THREE, revenue=300_000_000, plans=US, design="pbgc:2026", **opti
 
 
 def exposure_and_fair():
-    found = read_exposure(
-        US, load_assumptions(None, None), need_probability=True, extra=PRICING_FIELDS
+    found = read_filed(US, need_probability=True, extra=PRICING_FIELDS).exposure(
+        load_assumptions(None, None)
     )
     return found, value_exposure(found, found.assumptions, "exchange").fair.value
 

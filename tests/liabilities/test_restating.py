@@ -9,7 +9,7 @@ import guarantee
 from guarantee.core.errors import InputError
 from guarantee.levy.design import load_design
 from guarantee.risk.assumptions import load_assumptions
-from guarantee.risk.exposure import read_exposure, read_filed
+from guarantee.risk.exposure import read_filed
 from tests.support import ROOT, csv_rows, plans_of, run, tutorial_pack
 
 PLAN = {"participants": 100_000, "assets": 80_000_000, "liabilities": 100_000_000}
@@ -81,9 +81,9 @@ def test_the_filings_year_picks_the_rates(write, tmp_path):
 def test_three_liabilities_and_each_design_on_its_own():
     designs = [load_design(rule, 2021) for rule in ("pbgc", "fair", "flat")]
     plans = plans_of(RETIRED | {"rating": "BB"})
-    found = read_exposure(
-        plans, load_assumptions(), designs, need_probability=True, liability_basis="us-funding"
-    )
+    found = read_filed(
+        plans, designs, need_probability=True, liability_basis="us-funding"
+    ).exposure(load_assumptions())
     rates, claim = found.assumptions.rates, found.assumptions.claim
     assert rates.initial + rates.spread == pytest.approx(0.0226)
     rate = 100 * (rates.initial + claim.spread_share * rates.spread)
@@ -186,7 +186,7 @@ def test_the_filed_mix_is_modelled_and_the_fair_rule_reads_it_alike():
     mix = {"PEN_STOCK_PRCNT": 50, "PEN_INVST_GRADE_DEBT_PRCNT": 30, "PEN_OTH_ASSET_PRCNT": 20}
     plans = plans_of(plan | mix, plan | mix | {"equity_share": 0.1}, plan | {"PEN_STOCK_PRCNT": 5})
     assumed = load_assumptions(None, {"plan.equity_share": 0.33})
-    found = read_exposure(plans, assumed, [load_design("fair", 2023)], need_probability=True)
+    found = read_filed(plans, [load_design("fair", 2023)], need_probability=True).exposure(assumed)
     assert found.equity_share == pytest.approx([0.6, 0.1, 0.33])
     billed_on = list(map(float, found.assessments[0].steps["equity_share"]))
     assert billed_on == pytest.approx([0.6, 0.1, 0.33])
@@ -195,7 +195,7 @@ def test_the_filed_mix_is_modelled_and_the_fair_rule_reads_it_alike():
 def grades(plans, seed=0):
     mix = {"AA": 0, "A": 0.25, "BBB": 0, "BB": 0.75, "B": 0, "CCC": 0}
     assumed = load_assumptions(None, {"credit.unrated_mix": mix})
-    table = read_exposure(plans_of(*plans), assumed, need_probability=True, seed=seed).table
+    table = read_filed(plans_of(*plans), need_probability=True).exposure(assumed, seed).table
     return dict(zip(table.columns["plan_id"], table.columns["rating"], strict=True))
 
 

@@ -7,7 +7,7 @@ import QuantLib as ql
 
 import guarantee
 from guarantee.risk.assumptions import load_assumptions
-from guarantee.risk.exposure import read_exposure
+from guarantee.risk.exposure import read_filed
 from tests.support import plans_of, run
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -68,7 +68,7 @@ def test_a_bad_figure_is_refused_by_name(option, value):
 
 def exposure_of(*plans):
     assumptions = load_assumptions(changes={"rates.initial": 0.05, "credit.ratings.B": 0.04})
-    return read_exposure(plans_of(*plans), assumptions, need_probability=True)
+    return read_filed(plans_of(*plans), need_probability=True).exposure(assumptions)
 
 
 def test_columns_fill_a_blank_probability_ahead_of_a_rating():
