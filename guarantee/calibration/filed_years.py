@@ -63,6 +63,12 @@ class Panel:
     left_out: list[Problem]
 
 
+def years_held(filed: FiledYears) -> list[int]:
+    if not isinstance(filed, Mapping) and not hasattr(filed, "years"):
+        raise InputError("Give a Registry, or each year's plans, as in {2022: FILE, 2023: FILE}.")
+    return sorted(filed) if isinstance(filed, Mapping) else filed.years()
+
+
 def read_panel(
     filed: FiledYears,
     years: Years,
@@ -71,10 +77,7 @@ def read_panel(
     design_in: Callable[[int], Design] | None = None,
 ) -> Panel:
     """With `design_in`, each year's filings are billed under that year's design too."""
-    if not isinstance(filed, Mapping) and not hasattr(filed, "years"):
-        raise InputError("Give a Registry, or each year's plans, as in {2022: FILE, 2023: FILE}.")
-    held = sorted(filed) if isinstance(filed, Mapping) else filed.years()
-    chosen = _chosen(held, years)
+    chosen = _chosen(years_held(filed), years)
     frames, notes, left_out = [], [], []
     for year in chosen:
         source = filed[year] if isinstance(filed, Mapping) else filed.plans(year)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from guarantee.comparison import measures
-from guarantee.comparison.result import Entry
+from guarantee.comparison.result import ComparedDesign
 from guarantee.pricing.models import value_exposure
 from guarantee.risk.assumptions import (
     MEANINGS,
@@ -20,7 +20,7 @@ from guarantee.risk.assumptions import (
     value_of,
     with_values,
 )
-from guarantee.risk.exposure import Exposure, Floats
+from guarantee.risk.exposure import Exposure, Floats, levies_of
 from guarantee.risk.inputs import Inputs
 from guarantee.risk.probabilities import RISK_FIELDS
 from guarantee.risk.sections import Assumptions
@@ -41,12 +41,12 @@ class Case(NamedTuple):
     levies: dict[str, Floats]  # of the designs that bill differently in it
 
 
-def is_yardstick(entry: Entry) -> bool:
+def is_yardstick(entry: ComparedDesign) -> bool:
     """The fair design defines fairness, so naming it the fairest would tell the reader nothing."""
     return entry.assessment.design.pack.name == "fair"
 
 
-def tested_ranking(entries: Sequence[Entry], inputs: Inputs, model: str) -> dict[str, Any]:
+def tested_ranking(entries: Sequence[ComparedDesign], inputs: Inputs, model: str) -> dict[str, Any]:
     """`fairest` and `ranking`, as the JSON output has them. The first case is the one assumed."""
     rivals = [entry for entry in entries if not is_yardstick(entry)] or list(entries)
     rivals = [entry for entry in rivals if not np.isnan(entry.figures["cross_subsidy"])]
@@ -82,7 +82,7 @@ def _row(words: str, assumption: str, found: dict[str, float]) -> dict[str, Any]
     return {"case": words, "assumption": assumption, "first": first, "cross_subsidy": found}
 
 
-def _cases(rivals: Sequence[Entry], inputs: Inputs, model: str) -> Iterator[Case]:
+def _cases(rivals: Sequence[ComparedDesign], inputs: Inputs, model: str) -> Iterator[Case]:
     exposure, seed = inputs.exposure, inputs.seed
     assumed, shipped = exposure.assumptions, load_assumptions()
     billed = set(exposure.table.rows)
@@ -123,7 +123,7 @@ def _cases(rivals: Sequence[Entry], inputs: Inputs, model: str) -> Iterator[Case
     draws += [(f"{how} unrated sponsors", changed, seed) for how, (_, changed) in mixes]
     for words, assumptions, other_seed in draws:
         drawn = replace(again, seed=other_seed).under(assumptions)
-        levies = (np.array(each.steps["total"], dtype=float) for each in drawn.assessments)
+        levies = map(levies_of, drawn.assessments)
         if len(drawn.table) == len(exposure.table):
             by_name = {entry.name: levy for entry, levy in zip(reading, levies, strict=True)}
             yield Case(words, _MIX, measures.yardstick(drawn, assumptions, model), by_name)

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-import numpy as np
-
 from guarantee.comparison import measures
 from guarantee.comparison.currencies import Exchange
 from guarantee.core.errors import Problem
@@ -18,7 +16,7 @@ from guarantee.levy.assessment import Assessment
 from guarantee.levy.notes import show_parameter
 from guarantee.result import Result, Tables
 from guarantee.risk.assumptions import assumptions_sheet
-from guarantee.risk.exposure import Exposure, Floats
+from guarantee.risk.exposure import Exposure, Floats, levies_of
 from guarantee.risk.sections import Assumptions
 from guarantee.simulation.futures import Settings
 from guarantee.simulation.model import Paths
@@ -45,16 +43,16 @@ _SHARES = (
 
 
 @dataclass(frozen=True)
-class Entry:
+class ComparedDesign:
     name: str
     assessment: Assessment
     levy: Floats  # in the comparison's currency
     figures: dict[str, Any]
 
 
-def entry_of(assessment: Assessment, exchange: Exchange, fair: Floats) -> Entry:
+def compared_design(assessment: Assessment, exchange: Exchange, fair: Floats) -> ComparedDesign:
     design, rate = assessment.design, exchange.rate(assessment.design)
-    levy = np.array(assessment.steps["total"], dtype=float) * float(rate)
+    levy = levies_of(assessment) * float(rate)
     revenue = EXACT.multiply(exact_sum(assessment.steps["total"]), rate)
     figures = {
         "name": design.name,
@@ -68,7 +66,7 @@ def entry_of(assessment: Assessment, exchange: Exchange, fair: Floats) -> Entry:
         },
         "unconfirmed": assessment.unconfirmed,
     }
-    return Entry(design.name, assessment, levy, figures)
+    return ComparedDesign(design.name, assessment, levy, figures)
 
 
 @dataclass(frozen=True)
@@ -78,9 +76,9 @@ class Compared:
     assumptions: Assumptions
     fair: Floats
     groups: dict[str, dict[str, Any]]  # see measures.groupings
-    entries: list[Entry]
+    entries: list[ComparedDesign]
     swept: str
-    variants: list[Entry]
+    variants: list[ComparedDesign]
     revenue: Decimal | None
     settings: Settings | None
     paths: list[Paths] | None  # for each entry and variant, with that design alone
@@ -150,7 +148,7 @@ def _tables(found: Compared) -> dict[str, Sheet]:
     return tables
 
 
-def _figures_sheet(title: str, entries: Sequence[Entry], found: Compared) -> Sheet:
+def _figures_sheet(title: str, entries: Sequence[ComparedDesign], found: Compared) -> Sheet:
     rows = [_flat(entry.figures) for entry in entries]
     kinds: dict[str, Kind] = {}
     for name in rows[0]:
@@ -219,7 +217,7 @@ def _plans_sheet(found: Compared) -> Sheet:
     return Sheet("Plans", names | money, dict.fromkeys(money, "money"), found.currency)
 
 
-def rates_sheet(entries: Sequence[Entry]) -> Sheet:
+def rates_sheet(entries: Sequence[ComparedDesign]) -> Sheet:
     """The rates that each design used and that set its level."""
     rows = [
         (entry.name, name, show_parameter(parameter, value.value, design.currency), value.status)

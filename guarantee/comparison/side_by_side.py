@@ -15,7 +15,7 @@ from guarantee.comparison.currencies import Exchange, exchange_for
 from guarantee.comparison.ranking import tested_ranking
 from guarantee.comparison.rate_setting import Amount
 from guarantee.comparison.responses import response_note
-from guarantee.comparison.result import Compared, Comparison, Entry, entry_of
+from guarantee.comparison.result import Compared, ComparedDesign, Comparison, compared_design
 from guarantee.comparison.scaling import scale_with_split
 from guarantee.comparison.solvency import simulate_designs
 from guarantee.comparison.sweep import swept_designs
@@ -151,7 +151,7 @@ def compare_loaded(
             assessments[at], reached[at] = scaled.assessment, scaled.reached
 
     fair = measures.yardstick(exposure, assumptions, model)
-    entries = [entry_of(each, exchange, fair) for each in assessments]
+    entries = [compared_design(each, exchange, fair) for each in assessments]
     for entry, met in zip(entries, reached, strict=True):
         entry.figures["revenue_reached"] = met
         if not met:
@@ -246,7 +246,9 @@ def _naming_who_needs(designs: Sequence[Design]) -> Iterator[None]:
         raise InputError(prefixed("".join(lacking), error.note)) from error
 
 
-def _further(entry: Entry, base: Floats, exposure: Exposure, rounding: float) -> dict[str, Any]:
+def _further(
+    entry: ComparedDesign, base: Floats, exposure: Exposure, rounding: float
+) -> dict[str, Any]:
     return {
         "levy_over_liabilities": measures.burden(entry.levy, exposure.liabilities),
         "levy_per_member": measures.burden(entry.levy, floats(exposure.table, "participants", 0)),

@@ -13,7 +13,7 @@ from guarantee.liabilities.restating import floats
 from guarantee.liabilities.streams import Floats
 from guarantee.risk.sections import Assumptions
 
-__all__ = ["Bases", "Exposure", "Floats", "floats"]
+__all__ = ["Bases", "Exposure", "Floats", "floats", "levies_of"]
 
 
 class Bases(Protocol):
@@ -51,3 +51,7 @@ class Exposure:
     guarantor_stands: Floats  # the chance that the guarantor outlives the sponsor
     assumptions: Assumptions  # as given, but for an opening rate that follows the filings' year
     bases: Bases | None  # None where nothing is restated
+
+
+def levies_of(assessment: Assessment) -> Floats:
+    return np.array(assessment.steps["total"], dtype=float)

@@ -16,7 +16,6 @@ from guarantee.comparison.search.findings import (
     frontier_of,
     heaviest,
     how_it_was_met,
-    levies_of,
     search_notes,
     to_save,
 )
@@ -44,6 +43,7 @@ from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.packs.catalogue import RulesDir
 from guarantee.pricing.models import value_exposure
 from guarantee.risk.assumptions import AssumptionFiles, assuming
+from guarantee.risk.exposure import levies_of
 from guarantee.risk.inputs import load_inputs
 from guarantee.simulation.futures import settings_of
 from guarantee.simulation.runner import Progress
