@@ -1,7 +1,8 @@
 """Programs rely on these names. Lines may join public_surface.txt, but never leave it."""
 
 import inspect
-from pathlib import Path
+from enum import Enum
+from pathlib import Path, PurePath
 
 import typer.main
 
@@ -13,6 +14,13 @@ from guarantee.web.app import create_app
 PINNED = Path(__file__).with_name("public_surface.txt")
 
 
+def written(default):
+    """As a user would give it, so that the class that holds a choice or a path may change."""
+    if isinstance(default, Enum):
+        return repr(default.value)
+    return repr(default.as_posix() if isinstance(default, PurePath) else default)
+
+
 def arguments(name, function):
     yield name
     parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
@@ -20,6 +28,8 @@ def arguments(name, function):
         place = "keyword" if each.kind in (each.KEYWORD_ONLY, each.VAR_KEYWORD) else position
         needed = each.default is each.empty and each.kind is not each.VAR_KEYWORD
         yield f"{name}({each.name}) {place}{' required' * needed}"
+        if each.default is not each.empty:
+            yield f"{name}({each.name}) = {written(each.default)}"
 
 
 def python_names():
@@ -40,11 +50,15 @@ def command_options(name, command):
     yield name
     for position, each in enumerate(p for p in command.params if not p.opts[0].startswith("-")):
         yield f"{name} argument {position}{' required' * each.required}"
+        if not each.required:
+            yield f"{name} argument {position} = {written(each.default)}"
     for each in (p for p in command.params if p.opts[0].startswith("-")):
         yield from (
             f"{name} {flag}{' required' * each.required}"
             for flag in each.opts + each.secondary_opts
         )
+        if not each.required:
+            yield f"{name} {each.opts[0]} = {written(each.default)}"
     for child, subcommand in getattr(command, "commands", {}).items():
         yield from command_options(f"{name} {child}", subcommand)
 
