@@ -30,7 +30,7 @@ A,9600.00,2024-11-10,BANK-1,
 B,40000.00,2024-10-01,BANK-2,
 ,4900.00,2024-10-02,BANK-3,premium
 """,
-    "cumulative.csv": "years,BBB,BB,B\n1,0.25,1.0,5.0\n3,1.0,3.7,14\n5,1.8,6.0,20\n10,3.3,9.5,26\n",
+    "cumulative.csv": "years,BBB,BB,B\n1,0.25,1.0,5.0\n2,0.6,2.3,10\n3,1.0,3.7,14\n",
     "ratios.csv": "plan_id,leverage,return_on_assets,current_ratio\n001,0.85,-0.04,0.9\n",
 }
 PANEL_YEARS = range(2019, 2023)

@@ -7,11 +7,13 @@
 import json
 import shlex
 import shutil
-from contextlib import chdir
+from contextlib import chdir, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import mkdtemp
+from unittest.mock import patch
 
+import guarantee
 from tests.command_inputs import write_inputs
 from tests.support import run
 
@@ -28,6 +30,7 @@ class Case:
     line: str
     forms: tuple = TABULAR
     tables: str = ""  # the names that --table takes
+    slow: str = ""  # a public function whose first result serves for every form
 
 
 @dataclass
@@ -54,12 +57,14 @@ CASES = {
         "--scenarios 100 --resamples 2 --years 2 --insolvency-probability 1%",
         REPORTED,
         "years rates returns weights allocations frontier classes assumptions",
+        "plan_alm",
     ),
     "assumptions": Case("assumptions"),
     "backtest": Case(
         "backtest --db panel.db --rule pbgc --year 2021 --history history.csv --scenarios 40",
         REPORTED,
         "years departures assumptions",
+        "backtest_model",
     ),
     "benefit": Case("benefit --fund pbgc --year 2026 --age 60 --monthly-benefit 1300"),
     "benefit (ppf)": Case("benefit --fund ppf --year 2019 --age 60 --annual-benefit 50000"),
@@ -94,11 +99,13 @@ CASES = {
     "calibrate defaults": Case(
         "calibrate defaults data/synthetic-cohorts.csv --cumulative cumulative.csv",
         tables="estimates cumulative",
+        slow="calibrate_defaults",
     ),
     "calibrate markets": Case("calibrate markets data/synthetic-markets.csv"),
     "calibrate plans": Case(
         "calibrate plans --db panel.db --history history.csv --rule pbgc",
         tables="estimates totals returns responses",
+        slow="calibrate_plans",
     ),
     "calibrate sponsors": Case(
         "calibrate sponsors sponsors.csv --skip-invalid --target failed",
@@ -121,7 +128,7 @@ CASES = {
     "messages": Case("messages {out}/vi.po", ()),
     "premium": Case(f"premium {FLOWS} --year 2025 --participants 1200 --assets 80m"),
     "price": Case(f"price {US} {PBGC}", tables="prices summary assumptions"),
-    "project": Case("project", REPORTED, "years cases case_years people inputs"),
+    "project": Case("project", REPORTED, "years cases case_years people inputs", "project_system"),
     "registry backup": Case("registry backup --out {out}/copy.db --db {db}", ()),
     "registry export": Case("registry export --year 2024 --db {db}"),
     "registry history": Case("registry history --plan A --db {db}"),
@@ -169,6 +176,17 @@ CASES = {
 NOT_RUN = ("demo", "serve")
 
 
+def _computed_once(name):
+    function, results = getattr(guarantee, name), []
+
+    def first_result(*arguments, **options):
+        if not results:
+            results.append(function(*arguments, **options))
+        return results[0]
+
+    return patch(f"{function.__module__}.{name}", first_result)
+
+
 class Battery:
     def __init__(self, folder):
         self.folder, self._done = write_inputs(folder), {}
@@ -179,6 +197,10 @@ class Battery:
         return self._done[name]
 
     def run(self, case):
+        with _computed_once(case.slow) if case.slow else nullcontext():
+            return self._run(case)
+
+    def _run(self, case):
         found = Outputs(Path(mkdtemp(prefix="out-", dir=self.folder)))
         out, reports = found.folder, REPORT in case.forms
 

@@ -30,6 +30,14 @@ def compiled_rules(shared_folder):
 
 
 @pytest.fixture(scope="session")
+def battery(tmp_path_factory):
+    """What each command writes. A command is run when a test first asks for it."""
+    from tests.command_outputs import Battery
+
+    return Battery(tmp_path_factory.mktemp("battery"))
+
+
+@pytest.fixture(scope="session")
 def real_data():
     folder = os.environ.get("GUARANTEE_REAL_DATA")
     if not folder:

@@ -16,6 +16,8 @@ PINNED = Path(__file__).with_name("public_surface.txt")
 
 def written(default):
     """As a user would give it, so that the class that holds a choice or a path may change."""
+    if inspect.isfunction(default):
+        return "<function>"
     if isinstance(default, Enum):
         return repr(default.value)
     return repr(default.as_posix() if isinstance(default, PurePath) else default)
