@@ -47,10 +47,11 @@ class Display:
         if not (self._is_won_in_korean() and amount.is_finite() and amount >= 10**4):
             return ""
         left = rounded = (int(amount) + 5000) // 10**4 * 10**4
-        parts = ["약"] * (rounded != amount)
+        parts = [] if rounded == amount else ["약"]
         for size, unit in _MYRIADS:
             count, left = divmod(left, size)
-            parts += [f"{count:,}{unit}"] * bool(count)
+            if count:
+                parts.append(f"{count:,}{unit}")
         return "\N{NO-BREAK SPACE}".join([*parts, "원"])
 
     def long_date(self, day: date) -> str:

@@ -160,8 +160,6 @@ def write_accounts_report(accounts: Accounts, path: str | Path, command: str = "
             for name in ("obligation", "assets", "deficit")
         ],
         sections,
-        [
-            *([f"The statements show the last {_MOST_YEARS} years."] * (len(years) > _MOST_YEARS)),
-        ],
+        [f"The statements show the last {_MOST_YEARS} years."] if len(years) > _MOST_YEARS else [],
     )
     save_report(path, accounts, report, [sheet])

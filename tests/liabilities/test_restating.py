@@ -8,8 +8,8 @@ import pytest
 import guarantee
 from guarantee.core.errors import InputError
 from guarantee.levy.design import load_design
-from guarantee.risk.assumptions import load_assumptions
-from guarantee.risk.exposure import read_filed
+from guarantee.risk.assumptions import Assumed, load_assumptions
+from guarantee.risk.inputs import load_inputs
 from tests.support import ROOT, csv_rows, plans_of, run, tutorial_pack
 
 PLAN = {"participants": 100_000, "assets": 80_000_000, "liabilities": 100_000_000}
@@ -81,9 +81,9 @@ def test_the_filings_year_picks_the_rates(write, tmp_path):
 def test_three_liabilities_and_each_design_on_its_own():
     designs = [load_design(rule, 2021) for rule in ("pbgc", "fair", "flat")]
     plans = plans_of(RETIRED | {"rating": "BB"})
-    found = read_filed(
-        plans, designs, need_probability=True, liability_basis="us-funding"
-    ).exposure(load_assumptions())
+    found = load_inputs(
+        plans, Assumed(load_assumptions()), designs, liability_basis="us-funding"
+    ).exposure
     rates, claim = found.assumptions.rates, found.assumptions.claim
     assert rates.initial + rates.spread == pytest.approx(0.0226)
     rate = 100 * (rates.initial + claim.spread_share * rates.spread)
@@ -186,7 +186,7 @@ def test_the_filed_mix_is_modelled_and_the_fair_rule_reads_it_alike():
     mix = {"PEN_STOCK_PRCNT": 50, "PEN_INVST_GRADE_DEBT_PRCNT": 30, "PEN_OTH_ASSET_PRCNT": 20}
     plans = plans_of(plan | mix, plan | mix | {"equity_share": 0.1}, plan | {"PEN_STOCK_PRCNT": 5})
     assumed = load_assumptions(None, {"plan.equity_share": 0.33})
-    found = read_filed(plans, [load_design("fair", 2023)], need_probability=True).exposure(assumed)
+    found = load_inputs(plans, Assumed(assumed), [load_design("fair", 2023)]).exposure
     assert found.equity_share == pytest.approx([0.6, 0.1, 0.33])
     billed_on = list(map(float, found.assessments[0].steps["equity_share"]))
     assert billed_on == pytest.approx([0.6, 0.1, 0.33])
@@ -195,7 +195,7 @@ def test_the_filed_mix_is_modelled_and_the_fair_rule_reads_it_alike():
 def grades(plans, seed=0):
     mix = {"AA": 0, "A": 0.25, "BBB": 0, "BB": 0.75, "B": 0, "CCC": 0}
     assumed = load_assumptions(None, {"credit.unrated_mix": mix})
-    table = read_filed(plans_of(*plans), need_probability=True).exposure(assumed, seed).table
+    table = load_inputs(plans_of(*plans), Assumed(assumed), seed=seed).exposure.table
     return dict(zip(table.columns["plan_id"], table.columns["rating"], strict=True))
 
 
@@ -215,9 +215,9 @@ def test_a_sponsor_rated_in_another_row_is_not_drawn():
 
 def test_rebuilding_assesses_only_the_designs_that_changed():
     designs = [load_design(rule, 2023) for rule in ("pbgc", "fair")]
-    filed = read_filed(plans_of(PLAN), designs, need_probability=True, liability_basis="5%")
-    before = filed.exposure(load_assumptions()).assessments
-    after = filed.exposure(load_assumptions(None, {"claim.restated_load": 1.4})).assessments
+    filed = load_inputs(plans_of(PLAN), Assumed(load_assumptions()), designs, liability_basis="5%")
+    before = filed.exposure.assessments
+    after = filed.under(load_assumptions(None, {"claim.restated_load": 1.4})).assessments
     assert after[0].steps is before[0].steps
     assert after[1].steps["total"][0] > before[1].steps["total"][0]
 

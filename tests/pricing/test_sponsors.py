@@ -6,8 +6,8 @@ import pytest
 import QuantLib as ql
 
 import guarantee
-from guarantee.risk.assumptions import load_assumptions
-from guarantee.risk.exposure import read_filed
+from guarantee.risk.assumptions import Assumed, load_assumptions
+from guarantee.risk.inputs import load_inputs
 from tests.support import plans_of, run
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -68,7 +68,7 @@ def test_a_bad_figure_is_refused_by_name(option, value):
 
 def exposure_of(*plans):
     assumptions = load_assumptions(changes={"rates.initial": 0.05, "credit.ratings.B": 0.04})
-    return read_filed(plans_of(*plans), need_probability=True).exposure(assumptions)
+    return load_inputs(plans_of(*plans), Assumed(assumptions)).exposure
 
 
 def test_columns_fill_a_blank_probability_ahead_of_a_rating():
