@@ -24,12 +24,17 @@ class Result(Shown):
     """A job gives `_tables`, and perhaps `_document`, `notes` and `left_out`."""
 
     _on_request: ClassVar[tuple[str, ...]] = ()  # tables too long to be written unless named
+    __slots__ = ("_record",)  # so that it is not among the result's vars()
     _record: Record
 
     def __new__(cls, *_: Any, **__: Any) -> Self:
         result = super().__new__(cls)
         object.__setattr__(result, "_record", current())  # many results are frozen
         return result
+
+    def __setstate__(self, state: tuple[dict[str, Any], dict[str, Any]]) -> None:
+        for name, value in (state[0] | state[1]).items():
+            object.__setattr__(self, name, value)
 
     @property
     def provenance(self) -> dict[str, Any]:

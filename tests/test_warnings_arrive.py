@@ -59,7 +59,7 @@ def test_quiet_leaves_only_the_warnings():
     options = ("--skip-invalid", "--set", "flat_rate=5", "--out", "o.csv", "--quiet")
     assert run("levy", "bad.csv", *PBGC, *options).stderr.splitlines() == [
         "Warning: 1 row left out as invalid.",
-        "  row 3 (B), column assets: blank, but assets is required",
+        "  row 3 (B), column assets: blank; the variable-rate premium needs it",
     ]
 
 

@@ -17,6 +17,7 @@ from guarantee.calibration.cohorts import Cohorts, read_cohorts
 from guarantee.calibration.migration import fit_migration, is_cumulative
 from guarantee.calibration.results import AssumptionFit, file_name, reading_notes
 from guarantee.core.errors import InputError, counted
+from guarantee.core.notes import warning
 from guarantee.core.provenance import job
 from guarantee.risk.assumptions import AssumptionFiles, load_assumptions, with_values
 from guarantee.risk.exposure import Floats
@@ -76,7 +77,9 @@ def _fit_cohorts(cohorts: Source) -> AssumptionFit:
         raise InputError("\n  ".join([f"{name}: no grade can be fitted.", *notes]))
     values, errors = _maximise(found.firms[:, usable], found.defaults[:, usable], name)
     if len(years) < _FEW_YEARS:
-        notes.append(f"With only {len(years)} years, the sensitivity is likely to be too low.")
+        notes.append(
+            warning(f"With only {len(years)} years, the sensitivity is likely to be too low.")
+        )
     if values[0] < 0.01:
         notes.append("The years differ no more than by chance, so the data show no cycle.")
     keys = ["credit.sensitivity", *(f"credit.ratings.{found.grades[at]}" for at in usable)]
@@ -109,9 +112,11 @@ def _usable_grades(cohorts: Cohorts) -> tuple[list[int], list[str]]:
         else:
             usable.append(at)
             if np.count_nonzero(cohorts.firms[:, at]) == 1:
-                notes.append(f"Grade {grade} has firms in one year only. Is it mistyped?")
+                notes.append(warning(f"Grade {grade} has firms in one year only. Is it mistyped?"))
             elif defaults < _FEW_DEFAULTS:
-                notes.append(f"Grade {grade} rests on only {counted(defaults, 'default')}.")
+                notes.append(
+                    warning(f"Grade {grade} rests on only {counted(defaults, 'default')}.")
+                )
     return usable, notes
 
 

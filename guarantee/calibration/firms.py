@@ -9,6 +9,7 @@ import numpy as np
 
 from guarantee.calibration.results import reading_notes
 from guarantee.core.errors import InputError
+from guarantee.core.notes import warning
 from guarantee.core.table import Table
 from guarantee.plans.any_columns import Columns, column, look_at
 from guarantee.risk.exposure import Floats, floats
@@ -72,8 +73,10 @@ def read_firms(
     if failed is None and 3 * has_failed.sum() > len(table):
         (other,) = outcomes.keys() - {value}
         notes.append(
-            f"Check that: {has_failed.mean():.0%} of the firms would have failed. If {other} marks "
-            f"failure, every sign and probability here is reversed; pass --failed {other}."
+            warning(
+                f"Check that: {has_failed.mean():.0%} of the firms would have failed. If {other} marks "
+                f"failure, every sign and probability here is reversed; pass --failed {other}."
+            )
         )
     return Firms(table, target, value, names, matrix(table, names), has_failed, notes)
 

@@ -11,6 +11,7 @@ from guarantee.calibration.cohorts import YEAR
 from guarantee.calibration.results import AssumptionFit, file_name, reading_notes
 from guarantee.core.errors import InputError, counted
 from guarantee.core.fields import Field
+from guarantee.core.notes import warning
 from guarantee.core.provenance import job
 from guarantee.core.table import Table
 from guarantee.risk.exposure import Floats, floats
@@ -138,7 +139,9 @@ def _fit_rates(opening: Floats, closing: Floats, found: _Findings, name: str) ->
     found.add("rates.volatility", volatility, volatility * spread)
     if 1 - slope < 2 * fit.bse[1]:
         found.notes.append(
-            "rates.reversion is within two standard errors of 0, so rates.mean is poorly known."
+            warning(
+                "rates.reversion is within two standard errors of 0, so rates.mean is poorly known."
+            )
         )
     return fit.resid
 

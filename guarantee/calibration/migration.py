@@ -14,6 +14,7 @@ from scipy.special import expit, roots_hermitenorm
 from guarantee.calibration.results import AssumptionFit, file_name, reading_notes
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
+from guarantee.core.notes import warning
 from guarantee.core.sheet import Sheet
 from guarantee.core.table import Table
 from guarantee.plans.any_columns import column
@@ -69,7 +70,9 @@ def fit_migration(source: Source, credit: Credit) -> AssumptionFit:
     unseen = np.column_stack([_modelled(p, found, credit)[:, at] for at, p in enumerate(without)])
     notes = found.notes
     if np.exp(np.sqrt(np.nanmean(np.log(fitted / found.rates) ** 2))) > _POOR_FIT:
-        notes.append("The fit is poor. Do credit.ratings describe the same grades as this table?")
+        notes.append(
+            warning("The fit is poor. Do credit.ratings describe the same grades as this table?")
+        )
     cells = [(y, g) for g in range(count) for y in np.flatnonzero(found.rates[:, g] > 0)]
     rates = {"published": found.rates, "fitted": fitted, "fitted_without_it": unseen}
     comparison = Sheet(

@@ -16,6 +16,7 @@ from guarantee.calibration.sponsor_model import (
     population_rate_of,
 )
 from guarantee.core.errors import Problem, counted
+from guarantee.core.notes import warning
 from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
 from guarantee.plans.any_columns import column, look_at
@@ -98,7 +99,9 @@ def _scoring_notes(model: SponsorModel, values: Any) -> list[str]:
         outside = int(((cells < ratio.low) | (cells > ratio.high)).sum())
         if 2 * outside > len(cells) > 2:
             notes.append(
-                f"{name} is outside the fitted range, {ratio.low:.4g} to {ratio.high:.4g}, for "
-                f"{counted(outside, 'sponsor')} of {len(cells):,}. Is it in the same unit?"
+                warning(
+                    f"{name} is outside the fitted range, {ratio.low:.4g} to {ratio.high:.4g}, for "
+                    f"{counted(outside, 'sponsor')} of {len(cells):,}. Is it in the same unit?"
+                )
             )
     return notes

@@ -13,6 +13,7 @@ from guarantee.calibration.firms import Firms, read_firms
 from guarantee.calibration.results import Fit, file_name
 from guarantee.calibration.sponsor_model import UNCORRECTED, SponsorModel, population_rate_of
 from guarantee.core.errors import InputError, counted
+from guarantee.core.notes import warning
 from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet, facts_sheet
 from guarantee.risk.exposure import Floats
@@ -80,8 +81,10 @@ def calibrate_sponsors(
     auc, auc_error = logit.area_under_curve(predicted, firms.failed)
     if auc > _NEARLY_SEPARABLE:
         notes.append(
-            "The firms are almost separable: trust the ranking more than the size of the "
-            "coefficients, and check that no ratio was measured after the failure."
+            warning(
+                "The firms are almost separable: trust the ranking more than the size of the "
+                "coefficients, and check that no ratio was measured after the failure."
+            )
         )
     if rate is None:
         notes.append(UNCORRECTED.format(model.sample_rate))
@@ -143,13 +146,17 @@ def _doubts(firms: Firms) -> list[str]:
     notes = []
     if separation == "partial":
         notes.append(
-            "The data are partly separable: in some group, all firms or none failed. The "
-            "coefficients with large standard errors are set by the prior, not by the data."
+            warning(
+                "The data are partly separable: in some group, all firms or none failed. The "
+                "coefficients with large standard errors are set by the prior, not by the data."
+            )
         )
     if min(failures, survivors) < _FAILURES_A_RATIO * len(firms.names):
         notes.append(
-            f"{counted(failures, 'failure')} and {counted(survivors, 'survivor')} are few for "
-            f"{counted(len(firms.names), 'ratio')}, so single coefficients are unsteady."
+            warning(
+                f"{counted(failures, 'failure')} and {counted(survivors, 'survivor')} are few for "
+                f"{counted(len(firms.names), 'ratio')}, so single coefficients are unsteady."
+            )
         )
     if blanks := int(np.isnan(firms.ratios).sum()):
         notes.append(f"The ratio's median stands in for {counted(blanks, 'blank')}.")

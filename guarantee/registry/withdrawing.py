@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import sqlalchemy as sa
 
 from guarantee.core.errors import InputError, counted
+from guarantee.core.notes import warning
 from guarantee.registry.database import Database
 from guarantee.registry.filings import SELECTED, from_row, latest_filings, store_filings
 from guarantee.registry.log import VOIDED_IMPORTS, VOIDED_RUNS, Author, action_to_void, seal
@@ -60,5 +61,7 @@ def void_import(connection: sa.Connection, number: int, author: Author) -> tuple
     summary = f"Voided import {number}, of {counted(len(rows), 'filing')}"
     seal(connection, author, "void", summary, undoes=action.id, submission_id=added)
     runs = ", ".join(map(str, sorted({run for _, run in billed})))
-    advice = f"Run {runs} billed these filings. Void that too, or issue again to adjust the bills."
+    advice = warning(
+        f"Run {runs} billed these filings. Void that too, or issue again to adjust the bills."
+    )
     return summary, [advice] if billed else []

@@ -162,4 +162,4 @@ def write_accounts_report(accounts: Accounts, path: str | Path, command: str = "
         sections,
         [f"The statements show the last {_MOST_YEARS} years."] if len(years) > _MOST_YEARS else [],
     )
-    save_report(path, accounts, report, [sheet])
+    save_report(path, report, [sheet], accounts)

@@ -251,4 +251,4 @@ def write_alm_report(plan: AlmPlan, path: str | Path, command: str = "") -> None
         figures,
         [_investing(plan), _funding(plan), obligations, inputs],
     )
-    save_report(path, plan, report, [replace(_headline(plan), title="Summary"), *sheets_of(plan)])
+    save_report(path, report, [replace(_headline(plan), title="Summary"), *sheets_of(plan)], plan)

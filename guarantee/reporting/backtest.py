@@ -146,4 +146,4 @@ def backtest_report(found: Backtest, command: str = "") -> Report:
 
 def write_backtest_report(found: Backtest, path: str | Path, command: str = "") -> None:
     notes = Sheet("Notes", {"note": [_lead(found), _COMPARED, _DEPARTED, BAND_NOTE, *found.notes]})
-    save_report(path, found, backtest_report(found, command), [*sheets_of(found), notes])
+    save_report(path, backtest_report(found, command), [*sheets_of(found), notes], found)

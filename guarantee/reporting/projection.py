@@ -120,7 +120,7 @@ def projection_report(projection: Projection, command: str = "") -> Report:
 
 
 def write_projection_report(projection: Projection, path: str | Path, command: str = "") -> None:
-    save_report(path, projection, projection_report(projection, command), sheets_of(projection))
+    save_report(path, projection_report(projection, command), sheets_of(projection), projection)
 
 
 def _design(found: Projected) -> str:

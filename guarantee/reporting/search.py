@@ -24,7 +24,7 @@ def write_search_report(search: Search, path: str | Path, command: str = "") -> 
         *left_out_sheets(search.left_out),
         Sheet("Notes", {"note": [lead(search), *search.notes]}),
     ]
-    save_report(path, search, search_report(search, command), sheets)
+    save_report(path, search_report(search, command), sheets, search)
 
 
 def search_overview(search: Search) -> list[Sheet]:

@@ -232,4 +232,4 @@ def write_valuation_report(result: Valued, path: str | Path, command: str = "") 
     ]
     report = Report("Valuation of the liabilities", _scope(result), lead, figures, sections)
     is_workbook = check_report_ending(path) == ".xlsx"
-    save_report(path, result, report, sheets_of(result) if is_workbook else [])
+    save_report(path, report, sheets_of(result) if is_workbook else [], result)

@@ -162,4 +162,4 @@ def watch_report(found: WatchList, command: str = "") -> Report:
 
 
 def write_watch_report(found: WatchList, path: str | Path, command: str = "") -> None:
-    save_report(path, found, watch_report(found, command), sheets_of(found))
+    save_report(path, watch_report(found, command), sheets_of(found), found)

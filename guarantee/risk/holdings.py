@@ -3,6 +3,7 @@
 import numpy as np
 
 from guarantee.core.errors import counted
+from guarantee.core.notes import warning
 from guarantee.core.table import Table
 from guarantee.formula.mix import AS_EQUITY, equity_in
 from guarantee.liabilities.restating import floats
@@ -46,7 +47,7 @@ def guarantors(table: Table, sponsors: Floats, credit: Credit) -> tuple[Floats, 
         elif sponsors[index] > 0:
             fails = probability_of(None, score, credit) if own is None else float(own)
             stands[index] = 1 - min(fails / sponsors[index], 1)
-    note = (
+    note = warning(
         f"The type A guarantee of {counted(unknown, 'plan')} does not lower the modelled claim, "
         "for want of a guarantor_probability or guarantor_score."
     )

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from guarantee.core.errors import counted
+from guarantee.core.notes import warning
 from guarantee.plans.groups import NOT_STATED
 from guarantee.risk.exposure import Exposure, Floats, floats
 from guarantee.risk.sections import Credit
@@ -59,9 +60,11 @@ def book_of(exposure: Exposure) -> Book:
     notes = []
     if mixed := list(names[starts][disagree]):
         notes.append(
-            f"The plans of {counted(len(mixed), 'sponsor')} disagree on its probability or sector, "
-            "so it takes the highest probability and its largest plan's sector: "
-            f"{listed(mixed, 5)}."
+            warning(
+                f"The plans of {counted(len(mixed), 'sponsor')} disagree on its probability or sector, "
+                "so it takes the highest probability and its largest plan's sector: "
+                f"{listed(mixed, 5)}."
+            )
         )
     # Sponsors of one sector and probability run together, and share their chances of failing.
     by_sector = np.lexsort((highest, sector[starts]))

@@ -7,6 +7,7 @@ import numpy as np
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
+from guarantee.core.notes import warning
 from guarantee.core.table import Table
 from guarantee.risk.history import CORPORATE_RATE, EQUITY_RETURN, LONG_RATE, YEAR, opening_on
 from guarantee.risk.sections import Assumptions
@@ -66,9 +67,11 @@ def read_economy(
     opening, closing = assumptions.rates.initial, paths["long_rate"][0].mean()
     if not opens and abs(closing - opening) > _JUMP:
         notes.append(
-            f"The long rate jumps from the assumed {opening:.2%} to the file's {closing:.2%} in "
-            f"the first year. If that is not meant, add a row for year {first - 1} with the "
-            "opening long_rate and no equity_return."
+            warning(
+                f"The long rate jumps from the assumed {opening:.2%} to the file's {closing:.2%} in "
+                f"the first year. If that is not meant, add a row for year {first - 1} with the "
+                "opening long_rate and no equity_return."
+            )
         )
     return Imposed(paths), assumptions, notes
 

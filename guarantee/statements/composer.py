@@ -6,6 +6,7 @@ from datetime import date
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError, counted
 from guarantee.core.language import ENGLISH, Language, translatable
+from guarantee.core.notes import warning
 from guarantee.levy.billed import Billed
 from guarantee.levy.contribution import Contribution
 from guarantee.plans.addresses import CONTACT_FIELDS
@@ -41,9 +42,11 @@ class Composer:
                 self._plans.setdefault(ids[index], []).append((sections, index))
             if sections.not_reproduced:
                 self.notes.append(
-                    f"The rule no longer gives the amounts of run {each.run} for "
-                    f"{counted(sections.not_reproduced, 'plan')}. Their statements show what was "
-                    "billed, without the change on last year or the saving from a contribution."
+                    warning(
+                        f"The rule no longer gives the amounts of run {each.run} for "
+                        f"{counted(sections.not_reproduced, 'plan')}. Their statements show what was "
+                        "billed, without the change on last year or the saving from a contribution."
+                    )
                 )
             if each.last_year and (new := sections.without_last_year):
                 self.notes.append(f"Last year has no usable figures for {counted(new, 'plan')}.")

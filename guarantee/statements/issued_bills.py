@@ -19,6 +19,7 @@ from guarantee.billing.registry import Registry, database_of, rules_dir_of
 from guarantee.billing.runs.reading import RunReader
 from guarantee.billing.stored_runs import find_runs, require_runs, restore
 from guarantee.core.errors import InputError, counted
+from guarantee.core.notes import warning
 from guarantee.levy.billed import Billed, Carried, Standing
 from guarantee.levy.design import Design
 from guarantee.packs.catalogue import RulesDir
@@ -150,8 +151,10 @@ def for_statements(
             )
     if later := sorted({each.run for each in billed if each.run and each.dated > as_of}):
         notes.append(
-            f"The statements are dated {as_of} but include bills of a later date, from run "
-            f"{', '.join(map(str, later))}. Choose an earlier --run or a later --date."
+            warning(
+                f"The statements are dated {as_of} but include bills of a later date, from run "
+                f"{', '.join(map(str, later))}. Choose an earlier --run or a later --date."
+            )
         )
     return with_accounts(registry, billed, plan), notes
 

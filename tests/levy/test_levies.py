@@ -109,7 +109,7 @@ def test_a_column_that_the_rule_needs_is_asked_for_once():
 def test_the_workbook_has_numbers_and_a_summary(tmp_path):
     guarantee.compute_levies(plans_of(PLAN, PLAN), "pbgc", 2024).save(tmp_path / "out.xlsx")
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
-    assert book.sheetnames == ["Levies", "Summary", "Parameters"]
+    assert book.sheetnames == ["Levies", "Summary", "Parameters", "About"]
     assert [cell.value for cell in book["Levies"][2]][:4] == ["P1", 10100, 26000, 36100]
     assert "$" in book["Levies"]["D2"].number_format
     assert dict(book["Summary"].values)["Total premium"] == 72200

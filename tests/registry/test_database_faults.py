@@ -12,6 +12,7 @@ import sqlalchemy as sa
 
 import guarantee
 from guarantee import InputError
+from guarantee.billing.registry import database_of
 from guarantee.registry import write_lock
 from guarantee.registry.address import database_url
 from guarantee.registry.database import Database
@@ -51,7 +52,9 @@ def test_a_backup_replaces_nothing_and_a_failed_one_leaves_nothing(registry, db,
     run("registry", "backup", "--db", db, "--out", tmp_path / "copy.db", code=2)
     assert list(tmp_path.iterdir()) == []
     registry.import_plans(plans_of(A), 2024)
-    assert "replaces nothing" in run("registry", "backup", "--db", db, "--out", db, code=2).stderr
+    assert "would overwrite" in run("registry", "backup", "--db", db, "--out", db, code=2).stderr
+    with pytest.raises(guarantee.InputError, match="replaces nothing"):
+        database_of(registry).backup(db)
     Path(db).write_bytes(Path(db).read_bytes()[:-4096] + b"\xff" * 4096)
     run("registry", "backup", "--db", db, "--out", tmp_path / "copy.db", code=2)
     assert list(tmp_path.iterdir()) == [Path(db)]

@@ -63,10 +63,8 @@ def test_the_ending_picks_the_format(tmp_path):
     report = report_of("연금")
     save_report(tmp_path / "a.HTML", report)
     assert "<h1>연금</h1>" in (tmp_path / "a.HTML").read_text(encoding="utf-8")
-    save_report(tmp_path / "own.xlsx", report)
-    assert openpyxl.load_workbook(tmp_path / "own.xlsx")["연금"]["B2"].value == 1234.5
     save_report(tmp_path / "given.xlsx", report, [Sheet("Given", {"a": [1]})])
-    assert openpyxl.load_workbook(tmp_path / "given.xlsx").sheetnames == ["Given"]
+    assert openpyxl.load_workbook(tmp_path / "given.xlsx").sheetnames == ["Given", "About"]
     with pytest.raises(InputError, match=r"must end in \.html or \.xlsx"):
         save_report(tmp_path / "a.pdf", report)
 

@@ -6,7 +6,7 @@ import pytest
 
 import guarantee
 from guarantee.reporting.kit.charts import Fan
-from guarantee.reporting.kit.page import Pair, report_html
+from guarantee.reporting.kit.page import Pair, completed, report_html
 from guarantee.reporting.solvency.report import solvency_report
 from guarantee.reporting.solvency.screen import simulation_overview
 from guarantee.reporting.solvency.words import chance_seen
@@ -75,7 +75,8 @@ def test_without_sensitivity_the_values_in_force_are_named():
 def test_restating_and_drawn_grades_are_read_first():
     unrated = [plan | {"insolvency_probability": ""} for plan in PLANS]
     assume = {"claim.restated_load": 1.07, "fund.assets": 5}
-    report = solvency_report(simulate(unrated, liability_basis="5%", assume=assume))
+    found = simulate(unrated, liability_basis="5%", assume=assume)
+    report = completed(solvency_report(found), found)
     assert report.warnings[0].startswith("Liabilities were restated")
     assert "drawn at random" in report.warnings[1]
     assert "1.07 × those restated" in report.lead

@@ -54,7 +54,7 @@ def test_a_wide_file_gets_a_short_account_with_the_doubtful_column_first(write):
 def test_a_rival_is_named_and_the_advice_settles_it(write, rival):
     path = write(f"{HEAD},{rival}\n{ROW},9500000\n")
     (note,) = levies(path).notes
-    assert f"from Liabilities, not from {rival}. To settle that, use --column liabilities=" in note
+    assert f"from Liabilities, not from {rival}. To settle that, add --column liabilities=" in note
     for heading, bill in ((rival, 127_000), ("Liabilities", 153_000)):
         found = levies(path, columns={"liabilities": heading})
         assert (found.notes, found.totals["total"]) == ([], bill)

@@ -195,7 +195,7 @@ def test_reading_a_csv_imports_no_heavy_library(tmp_path):
     (path := tmp_path / "plans.csv").write_text("id\nA\n")
     heavy = {"pandas", "numpy", "pyarrow", "charset_normalizer", "python_calamine"}
     code = (
-        "import sys; from guarantee.tables.plans import read_plans; "
+        "import sys; from guarantee.plans.reading import read_plans; "
         "read_plans(sys.argv[1], []); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code, path], text=True).split()

@@ -146,7 +146,8 @@ def test_a_funding_percentage_as_schedule_sb_prints_it(run, heading):
 def test_pay_in_thousands_and_a_daily_wage(run):
     right = json.loads(run(VALUE, r=ROSTER).stdout)
     doubted = run(VALUE, r=ROSTER.replace("50000", "50"))
-    assert json.loads(run(VALUE + advice(doubted)).stdout) | {"notes": 0} == right | {"notes": 0}
+    aside = {"notes": 0, "provenance": 0}
+    assert json.loads(run(VALUE + advice(doubted)).stdout) | aside == right | aside
     assert "shorter period" in said(run(VALUE, r="사번,나이,근속연수,평균임금\nA,40,10,130000"))
 
 

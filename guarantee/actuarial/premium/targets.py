@@ -9,6 +9,7 @@ import numpy as np
 from guarantee.actuarial.valuation.arguments import Number, segments_given
 from guarantee.actuarial.valuation.flow_files import Flows, read_flows
 from guarantee.core.errors import InputError
+from guarantee.core.notes import warning
 from guarantee.levy.notes import table_notes
 from guarantee.liabilities.published import Segments, first_day, month_of, published_rates
 from guarantee.liabilities.streams import present_value, segment_curve
@@ -61,12 +62,16 @@ def vested_flows(source: Source, day: date, timing: str | None, notes: list[str]
     if (flows.amounts < 0).any():
         raise InputError(f"{name}: a benefit payment is negative. Give them as positive amounts.")
     if flows.table.rejected:
-        notes.append(f"{name}: without its invalid rows, the targets are too low.")
+        notes.append(warning(f"{name}: without its invalid rows, the targets are too low."))
     notes += [*table_notes(flows.table), *flows.notes]
     if len(np.unique(flows.times)) < len(flows.times):
-        notes.append(f"{name}: rows for the same time were added. They must all be one plan's.")
+        notes.append(
+            warning(f"{name}: rows for the same time were added. They must all be one plan's.")
+        )
     if flows.times[0] > 1:
-        notes.append(f"{name} has no payment in the year from {day}. Is it that year's file?")
+        notes.append(
+            warning(f"{name} has no payment in the year from {day}. Is it that year's file?")
+        )
     if (day.month, day.day) != (1, 1) and day.year in flows.table.columns.get("year", ()):
         notes.append(f"{name}: the years are read as calendar years. Number plan years 1, 2, 3.")
     return flows

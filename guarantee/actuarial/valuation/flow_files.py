@@ -11,6 +11,7 @@ from guarantee.actuarial.valuation.basis import Floats
 from guarantee.actuarial.valuation.roster import years_between
 from guarantee.core.errors import InputError, suggestion
 from guarantee.core.fields import Field
+from guarantee.core.notes import warning
 from guarantee.core.table import Table
 from guarantee.plans.plausibility import bounds
 from guarantee.tables.cells.units import squeezed
@@ -150,7 +151,7 @@ def read_curve(source: Source) -> tuple[Floats, Floats, Table]:
     if terms.max() > _LONGEST:
         raise InputError(f"{table.source}: a term is in years from now, not {terms.max():g}.")
     if rates.max() > bounds()["most_spot_rate"] and not as_source(source).unit:
-        doubt = (
+        doubt = warning(
             f"{table.source}: the curve reaches {rates.max():.0%} a year. If its rates are in "
             "percent with no % sign, add --unit rate=percent; if not, --unit rate=ones."
         )

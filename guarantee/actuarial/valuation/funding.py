@@ -7,6 +7,7 @@ from typing import Any
 
 from guarantee.core.errors import InputError
 from guarantee.core.money import EXACT, ZERO
+from guarantee.core.notes import warning
 from guarantee.core.shipped import shipped
 from guarantee.packs.code import load_module
 from guarantee.packs.parameters import Value
@@ -33,7 +34,7 @@ class FundingRules:
             for name, each in self.values.items()
             if each.status == "unconfirmed"
         )
-        return [f"Unconfirmed values were used: {unconfirmed}."] if unconfirmed else []
+        return [warning(f"Unconfirmed values were used: {unconfirmed}.")] if unconfirmed else []
 
     def test(self, assets: Decimal | None, ongoing: Decimal, termination: Decimal = ZERO) -> Any:
         """Hold a plan's assets against the greater of its two liabilities."""

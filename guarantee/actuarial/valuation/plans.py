@@ -10,6 +10,7 @@ from guarantee.actuarial.valuation.funding import FundingRules
 from guarantee.actuarial.valuation.roster import Roster
 from guarantee.core.errors import InputError, counted
 from guarantee.core.money import EXACT, minor_unit
+from guarantee.core.notes import warning
 from guarantee.core.sheet import Sheet
 from guarantee.levy.notes import table_notes
 from guarantee.packs.catalogue import known_fields
@@ -79,7 +80,9 @@ def read_assets(assets: "Source | float | Decimal | None", roster: Roster) -> Pl
         raise InputError(f"{table.source}: no assets for {listed(missing)}. Add a row for each.")
     notes = table_notes(table)
     if idle := sorted(places.keys() - set(roster.plan_ids)):
-        notes.append(f"{table.source}: no members in {counted(len(idle), 'plan')}: {listed(idle)}.")
+        notes.append(
+            warning(f"{table.source}: no members in {counted(len(idle), 'plan')}: {listed(idle)}.")
+        )
     if table.unread:
         notes.append(f"{table.source}: these columns are not carried over: {listed(table.unread)}.")
     columns = {

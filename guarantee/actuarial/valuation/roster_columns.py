@@ -6,6 +6,7 @@ from datetime import date
 
 from guarantee.core.errors import InputError, counted
 from guarantee.core.fields import Field, simple_field
+from guarantee.core.notes import warning
 from guarantee.core.table import Table
 from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.plans.plausibility import middle, money_bounds, pay_doubts
@@ -197,8 +198,10 @@ def _leave_notes(table: Table) -> list[str]:
         if (number := sum(map(bool, table.columns[name])))
     ]
     notes += [
-        f"{heading} is not taken off service. If it should be, add --column "
-        f"deducted_years={heading}, or deducted_months or deducted_days."
+        warning(
+            f"{heading} is not taken off service. If it should be, add --column "
+            f"deducted_years={heading}, or deducted_months or deducted_days."
+        )
         for heading in table.unread
         if "휴직" in heading
     ]

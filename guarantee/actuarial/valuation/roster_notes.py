@@ -6,6 +6,7 @@ from guarantee.actuarial.valuation.basis import Basis, Floats
 from guarantee.actuarial.valuation.roster import Roster
 from guarantee.actuarial.valuation.unit_credit import retirement_ages
 from guarantee.core.errors import counted
+from guarantee.core.notes import warning
 from guarantee.levy.notes import table_notes
 from guarantee.tables.grid import listed
 
@@ -48,6 +49,8 @@ def reconciliation(roster: Roster, termination: Floats) -> list[str]:
         return [f"{note} Each agrees within {_TOLERANCE:.0%}."]
     ids = [roster.member_ids[index] for index in apart[np.argsort(-gaps[apart], kind="stable")]]
     return [
-        f"{note} They differ by over {_TOLERANCE:.0%} for {counted(len(ids), 'member')}, the "
-        f"largest first: {listed(ids, 5)}. Check the pay, the service and the multiple."
+        warning(
+            f"{note} They differ by over {_TOLERANCE:.0%} for {counted(len(ids), 'member')}, the "
+            f"largest first: {listed(ids, 5)}. Check the pay, the service and the multiple."
+        )
     ]

@@ -4,6 +4,7 @@ from math import exp, log
 from statistics import fmean
 
 from guarantee.core.errors import InputError
+from guarantee.core.notes import warning
 from guarantee.plans.plausibility import bounds
 
 Bands = list[tuple[int, int, float]]  # each row's first age, last age and value, in order of age
@@ -50,7 +51,9 @@ def salary_index(bands: Bands, meaning: str | None, source: str) -> tuple[Bands,
         return bands, []
     percent = "" if is_small else " --unit salary_scale=percent"
     return bands, [
-        f"{source}: the salary scale runs from {values[0]:g} to {values[-1]:g}, and is read as an "
-        f"index of pay. If these are yearly rises, add --unit salary_scale=rises{percent}; if "
-        "not, --unit salary_scale=index."
+        warning(
+            f"{source}: the salary scale runs from {values[0]:g} to {values[-1]:g}, and is read as an "
+            f"index of pay. If these are yearly rises, add --unit salary_scale=rises{percent}; if "
+            "not, --unit salary_scale=index."
+        )
     ]

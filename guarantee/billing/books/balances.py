@@ -14,6 +14,7 @@ from guarantee.billing.charges.positions import Position, positions, require_acc
 from guarantee.billing.journal import from_minor, in_words
 from guarantee.core.errors import counted
 from guarantee.core.money import EXACT, minor_unit
+from guarantee.core.notes import warning
 from guarantee.core.sheet import Sheet
 from guarantee.result import Result, Tables
 
@@ -47,7 +48,7 @@ def balances(connection: sa.Connection, law: LateLaw, plan_id: str | None = None
             undated += sum(not e.due and e.unpaid > 0 for e in each.account.obligations)
     notes = law.notes()
     if undated:
-        notes.append(f"Not in arrears for want of a due date: {counted(undated, 'bill')}.")
+        notes.append(warning(f"Not in arrears for want of a due date: {counted(undated, 'bill')}."))
     amounts = [name for name in AMOUNTS if law.has_interest or name != "interest"]
     names = [*amounts, "overdue_since", *POSTED]
     return _result(connection, "Balances", law.day, rows, names, notes, plan_id)

@@ -12,6 +12,7 @@ import sqlalchemy as sa
 
 from guarantee.core.errors import InputError, suggestion
 from guarantee.core.fields import Field
+from guarantee.core.notes import warning
 from guarantee.core.shipped import shipped
 from guarantee.packs.pack import RulePack
 from guarantee.packs.parameters import Value
@@ -76,8 +77,10 @@ class Accrual:
         if spans and end > self._known_to:
             last = self._values[-1]
             self.notes[
-                f"The last interest rate, from {last.start}, was carried on past {self._known_to} "
-                f"({self._source}). Give later rates with --rates FILE."
+                warning(
+                    f"The last interest rate, from {last.start}, was carried on past {self._known_to} "
+                    f"({self._source}). Give later rates with --rates FILE."
+                )
             ] = None
         if not self._compound:
             return sum((rate * days for rate, days, _ in spans), Decimal(0)) / 365
@@ -96,7 +99,7 @@ class Accrual:
                 raise InputError(f"{self._source}: there is no interest rate for {today}.")
             value = self._values[position - 1]
             if value.status == "unconfirmed":
-                self.notes[f"Unconfirmed interest rates were used: {self._source}."] = None
+                self.notes[warning(f"Unconfirmed interest rates were used: {self._source}.")] = None
             new_year = date(today.year + 1, 1, 1).toordinal()
             until = min(end.toordinal() + 1, new_year, *self._starts[position : position + 1])
             yield value.value + self._margin, until - day, today.year

@@ -15,6 +15,7 @@ from guarantee.billing.journal import from_minor, to_minor
 from guarantee.billing.stored_runs import Definition, decode_steps, restore, step_names
 from guarantee.core.errors import InputError
 from guarantee.core.money import EXACT, ZERO, minor_unit
+from guarantee.core.notes import warning
 from guarantee.formula import Debt, round_to
 from guarantee.levy.design import Design, Period, periods_of
 from guarantee.packs.catalogue import RulesDir
@@ -147,7 +148,7 @@ class LateLaw:
         except InputError as error:
             if self._given:
                 raise
-            self._notes[f"{error} Only posted interest is shown for such debts."] = None
+            self._notes[warning(f"{error} Only posted interest is shown for such debts.")] = None
             penalty, interest = self._ask(law, None, account, levy, owed)
         return {"penalty": penalty, "interest": interest}
 
@@ -210,7 +211,7 @@ class LateLaw:
                 notes |= table.notes
         read = (item for law in applied for item in values_read(law.rates).items())
         if unconfirmed := sorted({name for name, each in read if each.status == "unconfirmed"}):
-            notes[f"Unconfirmed values were used: {', '.join(unconfirmed)}."] = None
+            notes[warning(f"Unconfirmed values were used: {', '.join(unconfirmed)}.")] = None
         return list(notes)
 
 

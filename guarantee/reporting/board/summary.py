@@ -9,9 +9,6 @@ from guarantee.billing.stored_runs import require_runs
 from guarantee.core.notes import is_warning
 from guarantee.core.provenance import current, job, stop_if_strict
 from guarantee.reporting.letterhead import load_letterhead
-from guarantee.result import (
-    Listing,
-)
 from guarantee.tables.cells.values import parse_day
 
 
@@ -46,4 +43,4 @@ def write_summary(
     report = board_report(*facts)
     current().notes += filter(is_warning, report.warnings)
     stop_if_strict([])
-    save_report(out, Listing([]), report, board_sheets(*facts))
+    save_report(out, report, board_sheets(*facts))

@@ -43,7 +43,7 @@ def write_comparison_report(comparison: Comparison, path: str | Path, command: s
     summary = replace(summary, notes=[lead(found), *summary.notes])
     is_page = check_report_ending(path) == ".html"
     report = comparison_report(found, command) if is_page else Report("")
-    save_report(path, comparison, report, [summary, *sheets_of(comparison)])
+    save_report(path, report, [summary, *sheets_of(comparison)], comparison)
 
 
 def comparison_report(found: Compared, command: str = "") -> Report:

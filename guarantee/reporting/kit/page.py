@@ -14,7 +14,7 @@ from guarantee.core.sheet import Label, Sheet
 from guarantee.core.shipped import shipped
 from guarantee.reporting.kit.cell_text import shown_columns
 from guarantee.reporting.kit.charts import FULL_WIDTH, HALF_WIDTH, Chart
-from guarantee.result import Result, about_sheet, notes_of, provenance_lines
+from guarantee.result import Listing, Result, about_sheet, notes_of, provenance_lines
 from guarantee.tables.write import write_sheets
 
 if TYPE_CHECKING:
@@ -101,9 +101,13 @@ def check_report_ending(path: str | os.PathLike[str]) -> str:
 
 
 def save_report(
-    path: str | os.PathLike[str], result: Result, report: Report, sheets: Sequence[Sheet]
+    path: str | os.PathLike[str],
+    report: Report,
+    sheets: Sequence[Sheet] = (),
+    result: Result | None = None,
 ) -> None:
     """Write the page, or a workbook of `sheets`. Either gains the result's notes and provenance."""
+    result = Listing([]) if result is None else result
     if check_report_ending(path) == ".xlsx":
         write_sheets(path, [*sheets, about_sheet(result, report.warnings)])
         return

@@ -48,7 +48,7 @@ def write_solvency_report(simulation: Simulation, path: str | Path, command: str
         *tables.stresses(found),
         *sheets_of(simulation),
     ]
-    save_report(path, simulation, report, sheets)
+    save_report(path, report, sheets, simulation)
 
 
 def solvency_report(simulation: Simulation, command: str = "") -> Report:

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from guarantee.core.errors import FieldError, InputError, suggestion
 from guarantee.core.fields import Field, simple_field
 from guarantee.core.money import EXACT
+from guarantee.core.notes import warning
 from guarantee.core.shipped import shipped
 from guarantee.core.toml_files import Strict, read_toml, validated
 from guarantee.core.years import parse_year
@@ -142,7 +143,7 @@ class Law:
             if (listed := ", ".join(f"{x.name} = {x.shown}" for x in lines if x.status == status))
         ]
         if idle := [name for name in self.changes if name.partition(".")[0] not in read]:
-            notes.append(f"No amount depends on {', '.join(idle)}.")
+            notes.append(warning(f"No amount depends on {', '.join(idle)}."))
         following = year_start(self.year + 1, self.manifest.year_starts)
         ends = [each.end for each in read.values() if each.end < following - timedelta(days=1)]
         if ends and not self.day_given:

@@ -6,6 +6,7 @@ from typing import Any
 
 from guarantee.core.errors import InputError, counted
 from guarantee.core.money import EXACT, exact_sum
+from guarantee.core.notes import warning
 from guarantee.core.sheet import Sheet
 from guarantee.levy.notes import table_notes
 from guarantee.plans.any_columns import look_at
@@ -73,7 +74,7 @@ def with_shares(plans: Source, shares: Sheet) -> tuple[Sheet, list[str]]:
             f"is blank, price and simulate use the assumption claim.{SHARE}."
         )
     if unknown := [plan for plan in found if plan not in matched]:
-        notes.append(f"Not in {known.source}, so not written: {listed(unknown, 6)}.")
+        notes.append(warning(f"Not in {known.source}, so not written: {listed(unknown, 6)}."))
     if replaced := sum(old is not None for p, old in zip(ids, before, strict=True) if p in matched):
         notes.append(f"The file's own {SHARE} is replaced for {counted(replaced, 'plan')}.")
     cells = table.columns | {SHARE: [by_row[row] for row in table.rows]}
