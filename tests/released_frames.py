@@ -30,9 +30,12 @@ def _results():
     yield "benefit (members)", guarantee.compute_benefits(members, "pbgc", 2026)
     yield "billing aged", fund.aged("2025-01-31")
     yield "billing balance", fund.balance("2025-01-31")
-    yield "calibrate defaults", guarantee.calibrate_defaults("data/synthetic-cohorts.csv")
+    yield (
+        "calibrate defaults",
+        guarantee.calibrate_defaults("data/synthetic-cohorts.csv", cumulative="cumulative.csv"),
+    )
     yield "calibrate markets", guarantee.calibrate_markets("data/synthetic-markets.csv")
-    yield "calibrate plans", guarantee.calibrate_plans(panel)
+    yield "calibrate plans", guarantee.calibrate_plans(panel, rule="pbgc", **history)
     yield "calibrate sponsors", (fit := guarantee.calibrate_sponsors(sponsors, target="failed"))
     yield "calibrate sponsors (score)", guarantee.score_sponsors(fit.model, "ratios.csv")
     yield "compare", guarantee.compare_designs(us, designs, revenue="5m", sweep=sweep, **_FUTURES)

@@ -105,9 +105,9 @@ def pins():
 
 
 def keeps(place, released, found):
-    """A new JSON key may go anywhere. Columns and sheets are also read by position."""
+    """The keys of a JSON object have no order. Columns and sheets are also read by position."""
     if place.startswith("json "):
-        return [name for name in found if name in released] == released
+        return set(released) <= set(found)
     return found[: len(released)] == released
 
 

@@ -44,7 +44,7 @@ def test_the_battery_runs_every_command():
         ("ab", True, True),
         ("abx", True, True),
         ("axb", True, False),
-        ("ba", False, False),
+        ("ba", True, False),
         ("a", False, False),
         ("", False, False),
     ],

@@ -24,6 +24,11 @@ def in_a_folder(tmp_path, monkeypatch):
     (tmp_path / "bad.csv").write_text(GOOD + BAD)
 
 
+def bare(text):
+    """Each run has its own copy of the registry."""
+    return text.rpartition("fund.db")[2]
+
+
 @pytest.mark.parametrize("name", [name for name in CASES if CASES[name].forms])
 def test_every_warning_is_in_the_workbook_the_json_and_the_report(battery, name):
     found = battery[name]
@@ -39,7 +44,8 @@ def test_every_warning_is_in_the_workbook_the_json_and_the_report(battery, name)
         assert found.json["provenance"]["version"] == "0.3.0"
     for path in found.workbooks.values():
         about = list(openpyxl.load_workbook(path)["About"].values)
-        assert {text for kind, text in about if kind == "Warning"} >= set(warned)
+        written = {bare(text) for kind, text in about if kind == "Warning"}
+        assert written >= set(map(bare, warned))
         assert ("Version", "0.3.0") in about
     if found.html:
         page = unescape(found.html.read_text("utf-8"))
@@ -59,7 +65,7 @@ def test_quiet_leaves_only_the_warnings():
     options = ("--skip-invalid", "--set", "flat_rate=5", "--out", "o.csv", "--quiet")
     assert run("levy", "bad.csv", *PBGC, *options).stderr.splitlines() == [
         "Warning: 1 row left out as invalid.",
-        "  row 3 (B), column assets: blank; the variable-rate premium needs it",
+        "  row 3 (B), column assets: blank; the variable premium needs it",
     ]
 
 

@@ -74,8 +74,9 @@ def read_firms(
         (other,) = outcomes.keys() - {value}
         notes.append(
             warning(
-                f"Check that: {has_failed.mean():.0%} of the firms would have failed. If {other} marks "
-                f"failure, every sign and probability here is reversed; pass --failed {other}."
+                f"Check that: {has_failed.mean():.0%} of the firms would have failed. If {other} "
+                "marks failure, every sign and probability here is reversed; pass --failed "
+                f"{other}."
             )
         )
     return Firms(table, target, value, names, matrix(table, names), has_failed, notes)

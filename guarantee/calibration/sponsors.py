@@ -143,7 +143,7 @@ def _doubts(firms: Firms) -> list[str]:
             f"{name}: {counted(failures, 'failure')} and {counted(survivors, 'survivor')} are too "
             f"few. At least {logit.FOLDS} of each are needed."
         )
-    notes = []
+    notes: list[str] = []
     if separation == "partial":
         notes.append(
             warning(

@@ -57,12 +57,12 @@ def book_of(exposure: Exposure) -> Book:
     disagree = (highest != np.minimum.reduceat(probability, starts)) | (
         np.maximum.reduceat(sector, starts) != np.minimum.reduceat(sector, starts)
     )
-    notes = []
+    notes: list[str] = []
     if mixed := list(names[starts][disagree]):
         notes.append(
             warning(
-                f"The plans of {counted(len(mixed), 'sponsor')} disagree on its probability or sector, "
-                "so it takes the highest probability and its largest plan's sector: "
+                f"The plans of {counted(len(mixed), 'sponsor')} disagree on its probability or "
+                "sector, so it takes the highest probability and its largest plan's sector: "
                 f"{listed(mixed, 5)}."
             )
         )

@@ -68,8 +68,8 @@ def read_economy(
     if not opens and abs(closing - opening) > _JUMP:
         notes.append(
             warning(
-                f"The long rate jumps from the assumed {opening:.2%} to the file's {closing:.2%} in "
-                f"the first year. If that is not meant, add a row for year {first - 1} with the "
+                f"The long rate jumps from the assumed {opening:.2%} to the file's {closing:.2%} "
+                f"in the first year. If that is not meant, add a row for year {first - 1} with the "
                 "opening long_rate and no equity_return."
             )
         )

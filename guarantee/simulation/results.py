@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from guarantee.core.fields import Kind
-from guarantee.core.sheet import Sheet
+from guarantee.core.sheet import Sheet, left_out_sheets
 from guarantee.levy.design import Design
+from guarantee.result import by_title
 from guarantee.risk.assumptions import assumptions_sheet
 from guarantee.risk.exposure import Exposure, Floats
 from guarantee.simulation.estimates import (
@@ -143,12 +144,13 @@ def sheets(
     sectors |= _shares(
         outcome.expected.by_sector, count, tail and (tail[0].drawn.by_sector, tail[1])
     )
-    return {
+    found = {
         "years": _sheet("Years", _by_year(design.year, outcome.paths), design.currency),
         "plans": _sheet("Plans", plans, design.currency),
         "sectors": _sheet("Sectors", sectors, design.currency),
         "assumptions": assumptions_sheet(model.assumptions),
     }
+    return found | by_title(left_out_sheets(table.rejected))
 
 
 def _by_year(first: int, paths: Paths) -> dict[str, list[Any]]:

@@ -44,8 +44,9 @@ class Composer:
                 self.notes.append(
                     warning(
                         f"The rule no longer gives the amounts of run {each.run} for "
-                        f"{counted(sections.not_reproduced, 'plan')}. Their statements show what was "
-                        "billed, without the change on last year or the saving from a contribution."
+                        f"{counted(sections.not_reproduced, 'plan')}. Their statements show what "
+                        "was billed, without the change on last year or the saving from a "
+                        "contribution."
                     )
                 )
             if each.last_year and (new := sections.without_last_year):

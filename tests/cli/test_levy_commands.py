@@ -96,7 +96,6 @@ def test_the_form_5500_command(real_data):
     result = run("levy", file, "--rule", "pbgc", "--year", "2023", *FORM_5500_OPTIONS)
     for figure in ("4,748 plans", "$1,837,147,488.00", "$4,772,979,024.00"):
         assert figure in result.stdout
-    first, *others = result.stderr.splitlines()
-    assert first.startswith("Warning: TOTAL_LIABILITY is Schedule SB's funding target")
-    assert len(others) < 10
+    assert "Warning: TOTAL_LIABILITY is Schedule SB's funding target" in result.stderr
+    assert len(result.stderr.splitlines()) < 10
     assert "1,114 rows in all" in result.stderr

@@ -90,7 +90,7 @@ def test_an_unreachable_revenue_is_said(write):
     design = write('rule = "ppf"\nyear = 2006\nset.scheme_multiplier = 0', "risk-only.toml")
     found = compare([design], revenue="1m", solvency=False)
     assert (found.designs[0]["revenue"], found.designs[0]["revenue_reached"]) == (100_000, False)
-    assert "unreachable for risk-only" in found.warnings[0]
+    assert "unreachable for risk-only" in found.warnings[-1]
 
 
 def test_a_design_that_lacks_an_input_names_it():

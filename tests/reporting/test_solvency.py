@@ -78,7 +78,7 @@ def test_restating_and_drawn_grades_are_read_first():
     found = simulate(unrated, liability_basis="5%", assume=assume)
     report = completed(solvency_report(found), found)
     assert report.warnings[0].startswith("Liabilities were restated")
-    assert "drawn at random" in report.warnings[1]
+    assert "drawn at random" in report.warnings[2]
     assert "1.07 × those restated" in report.lead
     assert "grades drawn at random" in report.lead
     assert "opens with nothing" not in report.lead

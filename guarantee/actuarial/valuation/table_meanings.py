@@ -52,8 +52,8 @@ def salary_index(bands: Bands, meaning: str | None, source: str) -> tuple[Bands,
     percent = "" if is_small else " --unit salary_scale=percent"
     return bands, [
         warning(
-            f"{source}: the salary scale runs from {values[0]:g} to {values[-1]:g}, and is read as an "
-            f"index of pay. If these are yearly rises, add --unit salary_scale=rises{percent}; if "
-            "not, --unit salary_scale=index."
+            f"{source}: the salary scale runs from {values[0]:g} to {values[-1]:g}, and is read as "
+            f"an index of pay. If these are yearly rises, add --unit salary_scale=rises{percent}; "
+            "if not, --unit salary_scale=index."
         )
     ]

@@ -78,8 +78,8 @@ class Accrual:
             last = self._values[-1]
             self.notes[
                 warning(
-                    f"The last interest rate, from {last.start}, was carried on past {self._known_to} "
-                    f"({self._source}). Give later rates with --rates FILE."
+                    f"The last interest rate, from {last.start}, was carried on past "
+                    f"{self._known_to} ({self._source}). Give later rates with --rates FILE."
                 )
             ] = None
         if not self._compound:
