@@ -7,6 +7,7 @@ from typing import Any
 
 from guarantee.core.errors import InputError
 from guarantee.core.money import EXACT, exact_sum, minor_unit
+from guarantee.core.notes import Note
 from guarantee.levy.assessment import Assessment, assess
 from guarantee.levy.design import Design
 from guarantee.packs.parameters import NONE, Parameter, Value
@@ -42,7 +43,8 @@ def scale_to(
     names = scalable(start.design, component, held)
     if not names:
         part = "" if component == "total" else f" for {component}"
-        raise InputError(f"The {start.design.pack.name} rule has no scalable rate{part}.")
+        said = f"The {start.design.pack.name} rule has no scalable rate{part}."
+        raise InputError(Note(said, field="revenue"))
     unit, plans = minor_unit(start.design.currency), len(start.table)
     with localcontext(EXACT):
         close = unit * Decimal(plans).sqrt() / 2  # about what the bills' rounding adds up to

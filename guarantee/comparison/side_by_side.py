@@ -22,7 +22,7 @@ from guarantee.comparison.sweep import swept_designs
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError
 from guarantee.core.money import EXACT, NO_CURRENCY, minor_unit
-from guarantee.core.notes import prefixed, warning
+from guarantee.core.notes import Remedy, prefixed, warning
 from guarantee.core.provenance import job
 from guarantee.levy.design import Design, load_design, load_design_of
 from guarantee.levy.design_file import CURRENCY, RuleOrFile
@@ -114,7 +114,7 @@ def compare_loaded(
     if len(sweep or ()) > 1:
         raise InputError("--sweep takes one parameter.")
     for design in designs if settings else ():
-        design.pack.manifest.require_yearly("To compare its bills alone, add --no-solvency.")
+        design.pack.manifest.require_yearly(Remedy("To compare its bills alone", "--no-solvency"))
     target = None if revenue is None else parse_option("money", revenue, "--revenue")
     exchange = exchange_for(designs, currency, exchange_rates or {}, target is not None)
     designs = _named([_in_home_currency(each, exchange) for each in designs])

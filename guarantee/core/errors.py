@@ -43,10 +43,14 @@ class Problem:
     value: str
     cause: str
 
-    def __str__(self) -> str:
+    @property
+    def place(self) -> str:
         key = f" ({self.key})" if self.key else ""
         value = f", value {self.value!r}" if self.value else ""
-        return f"row {self.row}{key}, column {self.column}{value}: {self.cause}"
+        return f"row {self.row}{key}, column {self.column}{value}"
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}"
 
 
 class RowsError(InputError):

@@ -12,7 +12,7 @@ from typing import Any
 from guarantee.core.batches import batches
 from guarantee.core.errors import FieldError, InputError, Problem
 from guarantee.core.money import EXACT
-from guarantee.core.notes import warning
+from guarantee.core.notes import Note, Remedy, warning
 from guarantee.core.table import Table
 from guarantee.formula import Due
 from guarantee.levy.design import Design
@@ -136,9 +136,9 @@ def _problems(table: Table, faults: dict[int, FieldError]) -> list[Problem]:
     if 2 * len(absent) > len(table) and (len(absent) == len(table) or not table.skip_invalid):
         name = absent[0].field
         like = [each for each in table.unread if name.rstrip("s")[:6] in each.lower()]
-        raise InputError(
-            f"{table.source}: no column for {name} ({absent[0].cause.removeprefix('blank; ')}). "
-            + (f"Perhaps: {listed(like, 6)}. " if like else "")
-            + f"Name it with --column {name}=HEADING, or assume one with --default {name}=VALUE."
-        )
+        said = f"{table.source}: no column for {name} ({absent[0].cause.removeprefix('blank; ')})."
+        said += f" Perhaps: {listed(like, 6)}." if like else ""
+        either = f"{name}=HEADING, or assume one with --default {name}=VALUE"
+        remedy = Remedy("To name it", "--column", either)
+        raise InputError(Note(said, "no_input", remedy, field=name))
     return [table.problem(index, fault.field, fault.cause) for index, fault in faults.items()]

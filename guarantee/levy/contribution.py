@@ -31,7 +31,7 @@ class Saving:
     saved: Decimal
 
 
-def parse_contribution(given: Amount | None) -> Contribution:
+def parse_contribution(given: Amount | None, called: str = "--contribution") -> Contribution:
     given = "1%" if given is None else given
     is_share = "%" in str(given)
     field = Field("contribution", "share" if is_share else "money", "Contribution")
@@ -39,9 +39,9 @@ def parse_contribution(given: Amount | None) -> Contribution:
     try:
         size = parse_value(field, given)
     except InputError as error:
-        raise InputError(f"--contribution {error}. {advice}") from None
+        raise InputError(f"{called} {error}. {advice}") from None
     if not size:
-        raise InputError(f"--contribution must be above zero. {advice}")
+        raise InputError(f"{called} must be above zero. {advice}")
     return Contribution(size, is_share)
 
 

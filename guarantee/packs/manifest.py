@@ -10,6 +10,7 @@ from pydantic import StringConstraints, field_validator, model_validator
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Kind
 from guarantee.core.money import currency_code
+from guarantee.core.notes import Note, Remedy
 from guarantee.core.toml_files import Strict
 
 Name = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*$")]
@@ -128,13 +129,15 @@ class Manifest(Strict):
     def _is_currency(cls, code: str) -> str:
         return currency_code(code)
 
-    def require_yearly(self, advice: str = "Bill it with guarantee levy.") -> None:
+    def require_yearly(self, remedy: Remedy | None = None) -> None:
         """For whatever bills live plans year after year."""
         if not self.yearly:
-            raise InputError(
+            said = (
                 f"{self.title} is not a yearly premium, so it cannot be billed to live plans "
-                f"year after year. {advice}"
+                "year after year."
             )
+            advice = "" if remedy else " Bill it with guarantee levy."
+            raise InputError(Note(said + advice, "not_yearly", remedy))
 
     def year_label(self, year: int) -> str:
         return str(year) if self.year_starts == "01-01" else f"{year}/{(year + 1) % 100:02}"

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from guarantee.core.errors import InputError, suggestion
+from guarantee.core.notes import Note, Remedy
 from guarantee.packs.parameters import HasParameters, Value
 
 CHANGED = "changed"  # the status of a value that the user has set
@@ -32,10 +33,11 @@ class TracedRates:
             form = (
                 f"FILE (columns {', '.join(parameter.columns)})" if parameter.columns else "VALUE"
             )
-            raise InputError(
-                f"The {pack.name} rule has no value of {name} for {self._when} "
-                f"({parameter.label}). Supply it with --set {name}={form}."
+            said = (
+                f"The {pack.name} rule has no value of {name} for {self._when} ({parameter.label})."
             )
+            remedy = Remedy("To supply it", "--set", f"{name}={form}")
+            raise InputError(Note(said, "no_value", remedy, field=name))
         self._read[name] = found = self._values[name]
         setattr(self, name, found.value)  # later reads do not come through here
         return found.value

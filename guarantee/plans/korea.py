@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from guarantee.core.errors import InputError, counted
-from guarantee.core.notes import Note
+from guarantee.core.notes import Note, Remedy
 from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.plans.grades import SHORT_TERM_MARK, bare_rating, is_short_term
 from guarantee.tables.cells.units import folded
@@ -20,11 +20,12 @@ def derive_legal_liability(draft: Draft, in_korea: bool) -> None:
     headings = [draft.headings[name] for name in ("liabilities", *given) if name in draft.headings]
     if not given or not (in_korea or re.search("[가-힣]", folded("".join(headings)))):
         if draft.known["liabilities"].required and not draft.has_all(["liabilities"]):
-            raise InputError(
-                f"{draft.name}: no column for liabilities. Say which basis applies: "
-                "--column liabilities=HEADING. With a rule in won or --assumptions kr, the greater "
-                "of the ongoing and the termination figure is used."
+            said = (
+                f"{draft.name}: no column for liabilities. With a rule in won or the kr "
+                "assumptions, the greater of the ongoing and the termination figure is used."
             )
+            remedy = Remedy("To say which basis applies", "--column", "liabilities=HEADING")
+            raise InputError(Note(said, "no_basis", remedy))
         return
     owed, raised = draft.columns["liabilities"], set[int]()
     for name in given:

@@ -161,10 +161,8 @@ def _funding_percentage(table: Table, reading: Reading) -> str | None:
         return f"{said} For {first} percent, write {first}%."
     if reading.stored:
         return reading.advised(said, "If the column is in percent", f"{name}=percent")
-    raise InputError(
-        f"{table.source}: {said} If the column is in percent, add --unit {name}=percent; "
-        f"if not, --unit {name}=ones."
-    )
+    remedy = Remedy("If the column is in percent", "--unit", f"{name}=percent; if not, {name}=ones")
+    raise InputError(Note(f"{table.source}: {said}", "unit", remedy, field="unit"))
 
 
 def _probability(table: Table, reading: Reading) -> str | None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
+from guarantee.core.notes import Note, Remedy, warning
 from guarantee.core.table import Table
 from guarantee.plans import korea
 from guarantee.plans.addresses import address_parts, derive_address
@@ -81,12 +82,12 @@ def _doubt_balance_sheet(draft: Draft) -> None:
         read.remove("liabilities")
     for name in sorted(read - draft.source.columns.keys()):
         doubt = (
-            f"{draft.name}: {draft.headings[name]} is usually the company's figure, not the "
-            f"plan's. Say which column holds the plan's: --column {name}=HEADING."
+            f"{draft.name}: {draft.headings[name]} is usually the company's figure, not the plan's."
         )
+        remedy = Remedy("To say which column holds the plan's", "--column", f"{name}=HEADING")
         if left - read:
-            raise InputError(doubt)
-        draft.warnings.append(f"{doubt} Until then, it is read as the plan's.")
+            raise InputError(Note(doubt, "column", remedy))
+        draft.warnings.append(warning(f"{doubt} It is read as the plan's.", "column", remedy))
 
 
 def _settle_ratings(draft: Draft) -> None:

@@ -116,10 +116,12 @@ def _check_year(table: Table, year: int) -> None:
     """A record cannot be deleted, so another year's file must not get in."""
     years = Counter(day.year for day in table.columns["plan_year_start"] if day)
     if 2 * years[year] < years.total():
-        raise InputError(
+        said = (
             f"{table.source}: most plan years begin in {years.most_common(1)[0][0]}, "
-            f"not in {year}. Check --year, or leave those dates out by --column plan_year_start="
+            f"not in {year}. Check the year."
         )
+        remedy = Remedy("To leave those dates out", "--column", "'plan_year_start='")
+        raise InputError(Note(said, "other_year", remedy, field="year"))
 
 
 def _compare(

@@ -6,7 +6,7 @@ from statistics import median_low
 import sqlalchemy as sa
 
 from guarantee.core.errors import counted
-from guarantee.core.notes import warning
+from guarantee.core.notes import Remedy, warning
 from guarantee.plans.plausibility import bounds, likely_unit
 from guarantee.registry.filings import StoredFiling, filed_years, latest_filings
 from guarantee.tables.grid import listed
@@ -39,13 +39,14 @@ def jump_doubts(
         f"{plan} ({'up' if ratio > 1 else 'down'} {max(ratio, 1 / ratio):,.0f} times)"
         for plan, ratio in jumps.items()
     ]
-    advice = "Check the units of both years' filings, and import the wrong one again."
+    said = (
+        f"Assets or liabilities have jumped since {last_year} in {counted(len(jumps), 'plan')}: "
+        f"{listed(names, 3)}."
+    )
     ratio = median_low(jumps.values())
     if 2 * len(jumps) > compared and (unit := likely_unit(max(ratio, 1 / ratio))):
         which = "this year's file" if ratio < 1 else f"the file for {last_year}"
-        advice = f"If {which} is in {unit}, import it again with --unit {unit}."
-    said = (
-        f"Assets or liabilities have jumped since {last_year} in {counted(len(jumps), 'plan')}: "
-        f"{listed(names, 3)}. {advice}"
-    )
-    return [warning(said, "jump")]
+        remedy = Remedy(f"If {which} is in {unit}", "--unit", unit, "import it again with")
+        return [warning(said, "jump", remedy)]
+    advice = "Check the units of both years' filings, and import the wrong one again."
+    return [warning(f"{said} {advice}", "jump")]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from guarantee.core.display import Display
 from guarantee.core.errors import counted
+from guarantee.core.notes import as_note
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Bars
 from guarantee.reporting.kit.page import Figure, Pair, Preformatted, Report, Section, save_report
@@ -25,10 +26,14 @@ def _amount(found: WatchList, amount: Decimal | None) -> str:
     return "not assessed" if amount is None else Display(found.currency).compact(amount)
 
 
+def _is_foreign(why: str) -> bool:
+    return as_note(why).code == "other_law"
+
+
 def _never_assessed(found: WatchList) -> list[str]:
     tests = table_of(found, "tests").records()
     return [
-        each["test"] for each in tests if each["flagged"] is None and "--country" not in each["why"]
+        each["test"] for each in tests if each["flagged"] is None and not _is_foreign(each["why"])
     ]
 
 
@@ -97,9 +102,11 @@ def _tests(found: WatchList) -> Sheet:
     tests = table_of(found, "tests")
     names = ("test", "flagged", "passed", "not_assessed", "why", "amount", "amount_is")
     columns = tests.columns
+    why = ["another country's law" if _is_foreign(each) else each for each in columns["why"]]
+    tests = replace(tests, columns={**columns, "why": why})
     made_first = sorted(
         range(len(tests)),
-        key=lambda at: (columns["flagged"][at] is None, "--country" in columns["why"][at]),
+        key=lambda at: (columns["flagged"][at] is None, _is_foreign(columns["why"][at])),
     )
     return compacted(replace(tests.where(made_first, *names), title=""))
 

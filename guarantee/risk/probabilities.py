@@ -9,7 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from guarantee.core.errors import FieldError, InputError, Problem, counted
-from guarantee.core.notes import warning
+from guarantee.core.notes import Note, Remedy, warning
 from guarantee.core.table import Table
 from guarantee.levy.design import Design
 from guarantee.plans.grades import in_default, is_unrated, letter_grade, long_term
@@ -28,10 +28,10 @@ def with_probabilities(table: Table, assumptions: Assumptions, needed: bool, see
     if needed and any(assumptions.credit.unrated_mix.values()):
         table, drawn = _with_drawn_grades(table, assumptions.credit, seed)
     elif needed and present.isdisjoint((*RISK_FIELDS, *MARKET_FIELDS)):
-        raise InputError(
-            f"{table.source}: no column for insolvency_probability, rating or failure_score. Name "
-            "one with --column, or assume one, as in --default insolvency_probability=0.5%."
-        )
+        said = f"{table.source}: no column for insolvency_probability, rating or failure_score."
+        either = f"FIELD=HEADING, or assume one, as in --default {_GIVEN}=0.5%"
+        remedy = Remedy("To name one", "--column", either)
+        raise InputError(Note(said, "no_input", remedy, field=_GIVEN))
     known, for_rules = list(table.columns[_GIVEN]), list(table.columns[_GIVEN])
     problems, looked_up, by_rating = [], 0, [False] * len(table)
     solved = market_probabilities(table, assumptions.rates.initial)
@@ -119,8 +119,9 @@ def _with_drawn_grades(table: Table, credit: Credit, seed: int) -> tuple[Table, 
         f"No probability, rating or score is given for {counted(len(unrated), 'sponsor')} "
         f"({counted(len(drawn), 'plan')}), so their grades are drawn at random from "
         f"credit.unrated_mix, with seed {seed}. They say nothing of any one sponsor, and the "
-        "standard errors do not cover this draw: try another --seed.",
+        "standard errors do not cover this draw.",
         "drawn_grades",
+        Remedy("To see how much it matters", "--seed", verb="try another"),
     )
     columns = table.columns | {"rating": ratings}
     return replace(table, columns=columns, warnings=[*table.warnings, note]), drawn

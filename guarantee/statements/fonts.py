@@ -8,6 +8,7 @@ from pathlib import Path
 import typst
 
 from guarantee.core.errors import InputError, suggestion
+from guarantee.core.notes import Note, Remedy
 from guarantee.tables.grid import shortened
 
 # The first three have the same widths. DejaVu Sans comes with matplotlib, so it is always there.
@@ -102,8 +103,9 @@ def _no_font(character: str, where: str) -> InputError:
     packages = "fonts-noto-core"
     if any(word in name for word in _EAST_ASIAN):
         packages = "fonts-noto-cjk" + (" or fonts-nanum" if "HANGUL" in name else "")
-    return InputError(
+    said = (
         f"No installed font has {character!r} (U+{ord(character):04X}, {name.lower()}), "
         f"in {shortened(where, 120)}. Install one that does (on Debian or Ubuntu: {packages}), "
-        "name its folder under font_folders in the settings, or use --format html."
+        "or name its folder under font_folders in the settings."
     )
+    return InputError(Note(said, "no_font", Remedy("To do without", "--format", "html", "use")))

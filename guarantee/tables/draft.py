@@ -10,7 +10,7 @@ from typing import Any
 
 from guarantee.core.errors import InputError, Problem, counted, suggestion
 from guarantee.core.fields import NUMERIC_KINDS, Field
-from guarantee.core.notes import Note, Remedy, as_note, prefixed
+from guarantee.core.notes import Note, Remedy, as_note, prefixed, warning
 from guarantee.core.table import Table
 from guarantee.tables.cells import units
 from guarantee.tables.cells.dates import date_order, five_digit_meaning
@@ -102,7 +102,10 @@ class Draft:
         for option, given in options.items():
             for name in given:
                 if name not in names:
-                    raise InputError(f"{option}: unknown field {name!r}. {suggestion(name, names)}")
+                    said = f"unknown field {name!r}. {suggestion(name, names)}"
+                    if option == "--unit":
+                        raise InputError(Note(f"A unit is given for an {said}", field="unit"))
+                    raise InputError(f"{option}: {said}")
         defaults = {}
         for name in source.defaults.keys() & self.known.keys():
             try:
@@ -168,20 +171,22 @@ class Draft:
         except InputError as refusal:
             if not is_lenient:
                 raise
-            self.warnings.append(f"{refusal} Until then, {name} is taken as blank.")
+            said = f"{refusal.note.finding} For now, {name} is taken as blank."
+            self.warnings.append(warning(said, refusal.note.code, refusal.note.remedy))
             return [None] * len(indexes)
         if faults and is_lenient:
             at, fault = next(iter(faults.items()))
-            self.warnings.append(
+            said = (
                 f"{self.name}: {self.headings[name]} is taken as blank in "
                 f"{counted(len(faults), 'row')}, such as row {self.body.rows[indexes[at]]}, "
-                f"value {shortened(cell_text(cells[at]))!r}: {fault}."
+                f"value {shortened(cell_text(cells[at]))!r}: {fault.note.finding.rstrip('.')}."
             )
+            self.warnings.append(warning(said, fault.note.code, fault.note.remedy))
             return values
         for at, error in faults.items():
             self.reject(indexes[at], name, str(error), cells[at])
             if isinstance(error, AmbiguousError):
-                raise InputError(f"{self.name}: {self.faults[indexes[at], name]}")
+                raise error.within(f"{self.name}: {self.faults[indexes[at], name].place}")
         return values
 
     def reject(self, index: int, name: str, cause: str, value: object = None) -> None:
@@ -199,10 +204,9 @@ class Draft:
         headings = self.layout.headings
         if tied := [at for other, at in others if other == rank]:
             both = " and ".join(f"{column_letter(at)} ({headings[at]})" for at in (place, *tied))
-            raise InputError(
-                f"{self.name}: columns {both} each claim to be {name}. Rename or delete all but "
-                f"one, or choose among different headings with --column {name}=HEADING."
-            )
+            said = f"columns {both} each claim to be {name}. Rename or delete all but one."
+            remedy = Remedy("To choose among different headings", "--column", f"{name}=HEADING")
+            raise InputError(Note(f"{self.name}: {said}", "column", remedy))
 
     def _notation(self, name: str) -> Notation:
         field, guarded = self.known[name], self.layout.grid.delimiter is not None
@@ -257,7 +261,8 @@ class Draft:
         except InputError:
             raise InputError(refusal) from None
         if field.name not in self.source.columns:
-            raise InputError(f"{refusal} If it is no unit, add --column {field.name}=HEADING.")
+            remedy = Remedy("If it is no unit", "--column", f"{field.name}=HEADING")
+            raise InputError(Note(refusal, "column", remedy))
         self.warnings.append(Note(f"{self.name}: the remark in {heading} is taken to be no unit."))
         return power
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias, Union
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import NUMERIC_KINDS, Field
+from guarantee.core.notes import Note, Remedy
 from guarantee.tables.grid import Grid
 
 if TYPE_CHECKING:
@@ -32,11 +33,14 @@ def unit_pairs(unit: str | None) -> list[tuple[str, str]]:
             word += "s"
         allowed = [*_POWERS, *MEANINGS.get(name, ())] if name else [*MULTIPLES, *_KOREAN]
         if word not in allowed:
-            advice = "" if name else " For one field, write --unit FIELD=UNIT."
-            raise InputError(f"--unit must be one of {', '.join(allowed)}, not {word!r}.{advice}")
+            remedy = None if name else Remedy("For one field", "--unit", "FIELD=UNIT", "write")
+            said = f"The unit must be one of {', '.join(allowed)}, not {word!r}."
+            raise InputError(Note(said, "unit", remedy, field="unit"))
         for other, said in pairs:
             if other == name and said != word and (said in _POWERS) == (word in _POWERS):
-                raise InputError(f"--unit gives both {said} and {word}. Keep one.")
+                raise InputError(
+                    Note(f"The unit is both {said} and {word}. Keep one.", field="unit")
+                )
         pairs.append((name, word))
     return pairs
 
@@ -53,7 +57,7 @@ def given_unit(unit: str | None, field: Field) -> tuple[str, int] | None:
         return None
     power = _POWERS[word]
     if field.kind not in NUMERIC_KINDS or (power < 0 and field.kind in ("money", "count")):
-        raise InputError(f"--unit: {field.name} cannot be in {word}.")
+        raise InputError(Note(f"The unit of {field.name} cannot be {word}.", field="unit"))
     return word, power
 
 
@@ -72,6 +76,7 @@ class TableSource:
     date_order: str | None = None  # "dmy", "mdy" or "ymd"
     unit: str | None = None  # "thousands" for all amounts, or "assets=millions,rate=percent"
     has_headings: bool = True  # if not, the columns are called x1, x2 and so on
+    name: str | None = None  # what messages call a file; by default its path
 
     def __post_init__(self) -> None:
         unit_pairs(self.unit)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from guarantee.core.errors import InputError, suggestion
+from guarantee.core.notes import Note, Remedy
 from guarantee.levy.design import Design
 from guarantee.packs.parameters import Parameter
 
@@ -89,12 +90,11 @@ def range_of(design: Design, name: str, given: str | Sequence[object], revenue: 
     try:
         low, high = (float(parameter.parse(end)) for end in ends)
     except InputError as error:
-        raise InputError(f"--vary {name}={ends[0]}:{ends[1]}: {error}") from error
+        raise error.within(f"The range of {name}") from error
     if low >= high:
-        raise InputError(
-            f"--vary {name}: {ends[0]} must be below {ends[1]}, and none is the highest. "
-            f"To fix it, use --set {name}=VALUE."
-        )
+        said = f"The range of {name}: {ends[0]} must be below {ends[1]}, and none is the highest."
+        remedy = Remedy("To fix its value", "--set", f"{name}=VALUE", "use")
+        raise InputError(Note(said, "range", remedy, field=name))
     now = design.periods[0].values.get(name)
     start = float(now.value) if now else None
     usual = abs(start) if start and math.isfinite(start) else 0.0

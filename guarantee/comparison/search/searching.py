@@ -33,7 +33,7 @@ from guarantee.comparison.side_by_side import EXTRA_FIELDS
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError, counted
 from guarantee.core.money import minor_unit
-from guarantee.core.notes import as_note, warning, without_codes
+from guarantee.core.notes import Note, Remedy, as_note, warning, without_codes
 from guarantee.core.provenance import job
 from guarantee.levy.design import load_design
 from guarantee.levy.design_file import RuleOrFile
@@ -89,7 +89,8 @@ def search_design(
     if not ranges:
         raise InputError("Give at least one --vary NAME=LOW:HIGH.")
     if chance:
-        loaded.pack.manifest.require_yearly("Leave --max-deficit-probability out.")
+        remedy = Remedy("To search on its bills alone", "--max-deficit-probability", "", "drop")
+        loaded.pack.manifest.require_yearly(remedy)
         settings.check(AT_ONCE)
         aim_for(chance, settings.scenarios)
     meter = Meter(progress)
@@ -192,11 +193,12 @@ def _raising_the_revenue(space: Space, meter: Meter) -> Optimiser:
         if optimiser.best(unfairness, above(None)):
             return optimiser
     money, nearest = Display(design.currency).money, min(optimiser.tried, key=lambda c: c.missed)
-    raise InputError(
-        f"--revenue {money(space.revenue)} cannot be met within these ranges"
+    said = (
+        f"A revenue of {money(space.revenue)} cannot be met within these ranges"
         f"{', even with the other rates scaled' if others else ''}. The nearest is "
         f"{money(nearest.revenue)}. Widen a range, or vary a cap as well."
     )
+    raise InputError(Note(said, "unmet", Remedy("Failing that", "--revenue", verb="change")))
 
 
 def _fairest_within(optimiser: Optimiser, share: float | None) -> Candidate:
@@ -211,8 +213,9 @@ def _fairest_within(optimiser: Optimiser, share: float | None) -> Candidate:
     assert lightest and share
     nearest = Context(3, ROUND_CEILING).plus(exactly(lightest.burden))
     plan, show = heaviest(space, space.levies(lightest.point)), Display().show
-    raise InputError(
-        f"--max-levy-share {show('share', exactly(share))} cannot be met at this revenue and "
-        f"within these ranges. The nearest that can is {show('share', nearest)}, which plan {plan} "
-        "pays. Ease the limit, lower the revenue, or vary more parameters."
+    said = (
+        f"A limit of {show('share', exactly(share))} on any plan's bill cannot be met at this "
+        f"revenue and within these ranges. The nearest that can is {show('share', nearest)}, which "
+        f"plan {plan} pays. Lower the revenue, or vary more parameters."
     )
+    raise InputError(Note(said, "unmet", Remedy("Failing that", "--max-levy-share", verb="ease")))

@@ -14,6 +14,7 @@ from guarantee.comparison.search.candidates import Candidate
 from guarantee.comparison.search.optimiser import Measure, Optimiser, Published, unfairness
 from guarantee.core.display import Display, percent
 from guarantee.core.errors import InputError
+from guarantee.core.notes import Note, Remedy
 from guarantee.levy.assessment import Assessment
 from guarantee.risk.exposure import Exposure, Floats
 from guarantee.simulation.estimates import Estimate, mean, quantiles
@@ -29,6 +30,7 @@ from guarantee.simulation.futures import (
 MARGIN = 3  # standard errors, which is about two of the difference between two seeds
 AT_ONCE = 10
 _ROUNDS, _FRESH_SEEDS = 4, 3
+_EASE = Remedy("Failing that", "--max-deficit-probability", verb="ease")
 _CLOSE_ENOUGH = 5e-4  # in cross-subsidy
 
 
@@ -55,10 +57,9 @@ def aim_for(limit: float, scenarios: int) -> float:
     aim = limit - MARGIN * math.sqrt(limit * (1 - limit) / scenarios)
     if aim <= 0:
         needed = math.floor(MARGIN**2 * (1 - limit) / limit + 1e-6) + 1
-        raise InputError(
-            f"{scenarios:,} scenarios cannot show a chance as small as {100 * limit:g}%. "
-            f"Give --scenarios {needed} at the least, and many more for a close answer."
-        )
+        said = f"{scenarios:,} scenarios cannot show a chance as small as {100 * limit:g}%."
+        least = f"{needed} at the least, and many more for a close answer"
+        raise InputError(Note(said, "too_few", Remedy("To show it", "--scenarios", least, "give")))
     return aim
 
 
@@ -93,11 +94,12 @@ class SolvencyLimit:
                 "over the limit, so the margin was widened and another seed was used."
             )
             self._aim = max(seen.chance.value - (fresh.chance.value - self._aim) / 2, 0.0)
-        raise InputError(
-            "--max-deficit-probability cannot be met: the designs that met it in the search broke "
-            f"it on {_FRESH_SEEDS} fresh seeds, last with {percent(fresh.chance.value, 2)}. "
-            "Give more --scenarios, or ease the limit."
+        said = (
+            "The limit on the chance of a deficit cannot be met: the designs that met it in the "
+            f"search broke it on {_FRESH_SEEDS} fresh seeds, last with "
+            f"{percent(fresh.chance.value, 2)}. Run more scenarios."
         )
+        raise InputError(Note(said, "unmet", _EASE))
 
     def _safe(self) -> tuple[Published, Simulated] | None:
         safe = (each for each in self._known if each[1].chance.value <= self._aim)
@@ -220,14 +222,14 @@ class SolvencyLimit:
         z = MARGIN**2 / count
         nearest = (least + z / 2 + math.sqrt(z * least * (1 - least) + z * z / 4)) / (1 + z)
         words = (
-            f"--max-deficit-probability {100 * self._limit:g}% cannot be met at this revenue and "
-            f"within these ranges and limits. The lowest chance found of a deficit in any of "
-            f"{self._settings.years} years is {percent(least, 2)}"
+            f"A limit of {100 * self._limit:g}% on the chance of a deficit cannot be met at this "
+            "revenue and within these ranges and limits. The lowest chance found of a deficit in "
+            f"any of {self._settings.years} years is {percent(least, 2)}"
         )
         if (shown := math.ceil(nearest * 1000) / 1000) < 1:
             words += f"; with the margin for sampling error, the nearest limit is {percent(shown)}"
-        words += ". More --scenarios would narrow the margin." if least <= self._limit else "."
+        words += ". More scenarios would narrow the margin." if least <= self._limit else "."
         if math.isfinite(scale := min(each.scale for _, each in self._known)):
             money = Display(space.bills.start.design.currency).compact(scale * space.revenue)
             words += f" With every bill and cap in proportion, a revenue of about {money} meets it."
-        return InputError(words)
+        return InputError(Note(words, "unmet", _EASE))

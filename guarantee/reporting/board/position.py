@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from guarantee.core.money import EXACT, ZERO, exact_sum
-from guarantee.core.notes import warning
+from guarantee.core.notes import Note, as_note, prefixed, warning
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.billed import DESCRIPTIVE_FIELDS, Billed
 from guarantee.levy.design import Design
@@ -169,13 +169,14 @@ def _notes(parts: Sequence[Billed]) -> list[str]:
     runs: dict[str, list[int | None]] = {}
     for part in parts:
         table = part.assessment.table
-        for note in [*rule_notes(part.assessment), *table_notes(table)]:
+        for note in map(as_note, [*rule_notes(part.assessment), *table_notes(table)]):
             # The summary is passed on, and its readers have no use for the author's folders.
-            shown = note.replace(f"{table.source}:", f"{Path(table.source).name}:", 1)
+            said = note.finding.replace(f"{table.source}:", f"{Path(table.source).name}:", 1)
+            shown = Note(said, note.code, note.remedy, level=note.level)
             runs.setdefault(shown, []).append(part.run)
     return [
         note
         if len(found) == len(parts) or None in found
-        else f"Run{'s' * (len(found) > 1)} {', '.join(map(str, found))}: {note}"
+        else prefixed(f"Run{'s' if len(found) > 1 else ''} {', '.join(map(str, found))}: ", note)
         for note, found in runs.items()
     ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from guarantee.core.errors import InputError, suggestion
+from guarantee.core.notes import Note
 from guarantee.formula.flags import Flag, Unassessed
 from guarantee.packs.checks import Check, check_files
 from guarantee.packs.code import load_module
@@ -57,7 +58,7 @@ def laws_in_force(year: int, countries: Collection[str], changes: Mapping[str, o
         rates = statute.rates(year, {n: x for n, x in changes.items() if n in statute.parameters})
         off = None
         if file.country and not (file.country in countries if countries else file.by_default):
-            off = Unassessed(f"needs --country {file.country}")
+            off = Unassessed(Note(f"needs --country {file.country}", "other_law"))
         elif not any(map(rates.__contains__, statute.parameters)):
             off = Unassessed(f"not in force in {year}")
         module = load_module(folder / "checks.py")

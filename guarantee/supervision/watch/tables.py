@@ -95,7 +95,8 @@ def _outcomes(ranked: Sequence[Ranked], name: str) -> tuple[Any, ...]:
     """Where no plan was assessed the figures are blank, because a zero would reassure."""
     amounts = [each.flags[name].amount for each in ranked if name in each.flags]
     why = Counter(each.unassessed[name] for each in ranked if name in each.unassessed)
-    reasons = "; ".join(reason for reason, _ in why.most_common())
+    common = [reason for reason, _ in why.most_common()]
+    reasons = common[0] if len(common) == 1 else "; ".join(common)  # a lone note keeps its code
     if why.total() == len(ranked):
         return None, None, len(ranked), reasons, None
     passed = len(ranked) - len(amounts) - why.total()

@@ -115,7 +115,7 @@ def watch_plans(
     if unconfirmed := [f"{x.name} = {x.shown}" for x in lines if x.status == "unconfirmed"]:
         notes.append(f"Unconfirmed values were used: {', '.join(unconfirmed)}.")
     if own_set:
-        notes.append(f"The {own_set} assumptions were used, to go with --country.")
+        notes.append(f"The {own_set} assumptions were used, to go with the country.")
     if not named:
         notes.append(
             "No --country was given, so the US tests were made, and the UK's where possible."

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
 from guarantee.core.errors import InputError
+from guarantee.core.notes import Note, Remedy
 from guarantee.tables.cells.numbers import AmbiguousError
 from guarantee.tables.cells.units import folded
 from guarantee.tables.grid import cell_text
@@ -91,9 +92,9 @@ def _day_and_month(first: str, second: str, year: str, order: str | None) -> dat
             return _date(first, second, year)
         if int(first) != int(second) and 1 <= int(first) <= 12 and 1 <= int(second) <= 12:
             one, other = _date(year, second, first), _date(year, first, second)
-            raise AmbiguousError(
-                f"ambiguous: it could be {one} (--date-order dmy) or {other} (--date-order mdy)."
-            )
+            said = f"ambiguous: it could be {one} (dmy) or {other} (mdy)."
+            remedy = Remedy("To say which", "--date-order", "dmy or mdy")
+            raise AmbiguousError(Note(said, "ambiguous", remedy, field="date_order"))
         order = "dmy" if int(first) > 12 else "mdy"
     return _date(year, second, first) if order == "dmy" else _date(year, first, second)
 

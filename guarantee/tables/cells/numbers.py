@@ -12,6 +12,7 @@ from guarantee.core.batches import batches
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
 from guarantee.core.money import EXACT
+from guarantee.core.notes import Note, Remedy
 from guarantee.tables.cells.units import CURRENCY
 from guarantee.tables.grid import Percentage, exact
 
@@ -102,10 +103,10 @@ def _from_text(field: Field, text: str, mark: str | None) -> tuple[Decimal, bool
         raise InputError("a percentage, where a plain number is needed")
     if mark is None:
         if _EITHER_WAY.fullmatch(digits):
-            raise AmbiguousError(
-                f"ambiguous: it could be {digits.replace(',', '.')} or {re.sub('[.,]', '', digits)}"
-                ". Say which sign marks the decimals: --decimal . or --decimal ,"
-            )
+            one, other = digits.replace(",", "."), re.sub("[.,]", "", digits)
+            said = f"ambiguous: it could be {one} or {other}."
+            remedy = Remedy("To say which sign marks the decimals", "--decimal", "'.' or ','")
+            raise AmbiguousError(Note(said, "ambiguous", remedy, field="decimal"))
         mark = "." if _DIGITS["."].fullmatch(digits) else ","
     if not _DIGITS[mark].fullmatch(digits):
         raise InputError(f"{_NOT_A_NUMBER}, with {mark!r} as the decimal mark")

@@ -128,7 +128,7 @@ def parse_column(
                 values.append(seen.setdefault(cell, parse(cell)))
         except InputError as error:
             values.append(None)
-            faults[index] = type(error)(str(error))  # without the frames that the error holds
+            faults[index] = type(error)(error.note)  # without the frames that the error holds
     return values, faults
 
 

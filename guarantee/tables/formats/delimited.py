@@ -10,6 +10,7 @@ from contextlib import suppress
 from itertools import chain, islice
 
 from guarantee.core.errors import InputError
+from guarantee.core.notes import Note, Remedy, warning
 from guarantee.tables.formats import limits
 from guarantee.tables.grid import Grid, shortened
 
@@ -46,7 +47,8 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, tuple[str
     # Chinese and Japanese also pass for CP949, so only a Korean first line settles it.
     if guess == "cp949" and b"\n" not in data[:start]:
         return text, ()
-    return text, (f"{name}: not UTF-8, so read as {guess}. If names look wrong, pass --encoding.",)
+    remedy = Remedy("If names look wrong", "--encoding", verb="pass")
+    return text, (warning(f"{name}: not UTF-8, so read as {guess}.", "encoding", remedy),)
 
 
 def _decode_as(name: str, data: bytes, encoding: str) -> str:
@@ -54,14 +56,19 @@ def _decode_as(name: str, data: bytes, encoding: str) -> str:
         return data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise InputError(
+        said = (
             f"{name}: line {line:,} is not valid {encoding}. The file is damaged, cut short or in "
-            "another encoding: save it again as UTF-8, or name its encoding with --encoding."
-        ) from None
+            "another encoding: save it again as UTF-8."
+        )
+        raise _encoding_error(said, "To read it as it is") from None
     except (LookupError, UnicodeError):
-        raise InputError(
-            f"Unknown encoding {encoding!r}. Try --encoding utf-8, utf-16, cp1252 or cp949."
-        ) from None
+        said = f"Unknown encoding {encoding!r}."
+        raise _encoding_error(said, "To name one", "utf-8, utf-16, cp1252 or cp949") from None
+
+
+def _encoding_error(finding: str, lead: str, value: str = "NAME") -> InputError:
+    remedy = Remedy(lead, "--encoding", value, "pass")
+    return InputError(Note(finding, "encoding", remedy, field="encoding"))
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -91,11 +98,9 @@ def _legacy_encoding(name: str, sample: bytes) -> str:
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample).best()
-    hint = f", perhaps --encoding {best.encoding}" if best else ""
-    raise InputError(
-        f"{name}: the text is not UTF-8, UTF-16, Windows-1252 or CP949. "
-        f"Name its encoding with --encoding{hint}."
-    )
+    hint = f" It may be {best.encoding}." if best else ""
+    said = f"{name}: the text is not UTF-8, UTF-16, Windows-1252 or CP949.{hint}"
+    raise _encoding_error(said, "To name its encoding")
 
 
 _DELIMITERS = "\t;|,"  # the comma loses a tie, since it is also found inside numbers and names

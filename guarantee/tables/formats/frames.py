@@ -39,21 +39,21 @@ def _series_cells(series: Any) -> list[object]:
     return [None if blank else cell for cell, blank in zip(cells, series.isna(), strict=True)]
 
 
-def read_parquet(path: Path) -> Grid:
-    return Grid(str(path), _parquet_rows(path))
+def read_parquet(path: Path, name: str) -> Grid:
+    return Grid(name, _parquet_rows(path, name))
 
 
-def _parquet_rows(path: Path) -> Iterator[Row]:
+def _parquet_rows(path: Path, name: str) -> Iterator[Row]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     try:
         with pq.ParquetFile(path) as file:
             meta = file.metadata
-            limits.check_shape(str(path), meta.num_rows, meta.num_columns)
+            limits.check_shape(name, meta.num_rows, meta.num_columns)
             size = sum(meta.row_group(i).total_byte_size for i in range(meta.num_row_groups))
-            limits.check_limit(str(path), size, limits.MAX_UNPACKED_BYTES, "bytes once unpacked")
-            _check_text_size(path, meta)
+            limits.check_limit(name, size, limits.MAX_UNPACKED_BYTES, "bytes once unpacked")
+            _check_text_size(path, name, meta)
             yield file.schema_arrow.names
             for batch in file.iter_batches(_BATCH):
                 columns = (
@@ -62,10 +62,10 @@ def _parquet_rows(path: Path) -> Iterator[Row]:
                 )
                 yield from zip(*(each.to_pylist() for each in columns), strict=True)
     except (pa.ArrowException, OSError, OverflowError, UnicodeError) as error:
-        raise InputError(f"{path}: this Parquet file is damaged or cut short ({error}).") from None
+        raise InputError(f"{name}: this Parquet file is damaged or cut short ({error}).") from None
 
 
-def _check_text_size(path: Path, meta: Any) -> None:
+def _check_text_size(path: Path, name: str, meta: Any) -> None:
     """The stated size counts a repeated text once, so measure the texts without copying them."""
     import pyarrow.parquet as pq
 
@@ -85,7 +85,7 @@ def _check_text_size(path: Path, meta: Any) -> None:
                     if size > limits.MAX_UNPACKED_BYTES:
                         break
         unit = "bytes or more once unpacked"
-        limits.check_limit(str(path), size, limits.MAX_UNPACKED_BYTES, unit)
+        limits.check_limit(name, size, limits.MAX_UNPACKED_BYTES, unit)
 
 
 def _expanded_size(cells: Any) -> int:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from guarantee.core.errors import InputError
-from guarantee.core.notes import Note
+from guarantee.core.notes import Note, Remedy
 from guarantee.core.provenance import record_file, record_input
 from guarantee.tables.formats import limits
 from guarantee.tables.formats.delimited import read_delimited
@@ -43,7 +43,8 @@ def open_grids(source: TableSource) -> list[Grid]:
         record_input(grid.name, rows=len(source.data), **options)
         return [grid]
     path = Path(source.data).expanduser()
-    name, data = str(path), _read_bytes(path)
+    name = source.name or str(path)
+    data = _read_bytes(path, name)
     record_file(path, data, **options)
     for signature, what in _FOREIGN.items():
         if data.startswith(signature):
@@ -54,9 +55,11 @@ def open_grids(source: TableSource) -> list[Grid]:
 
         grids = read_workbook(name, data, source.sheet)
     elif source.sheet is not None:
-        raise InputError(f"{name}: this is {kind}, which has no sheets. Leave out --sheet.")
+        said = f"{name}: this is {kind}, which has no sheets."
+        remedy = Remedy("To read it", "--sheet", verb="leave out")
+        raise InputError(Note(said, "sheet", remedy, field="sheet"))
     elif kind == _PARQUET:
-        grids = [read_parquet(path)]
+        grids = [read_parquet(path, name)]
     else:
         grids = [read_delimited(name, data, source.encoding)]
     if _ENDINGS.get(path.suffix.lower(), kind) == kind:
@@ -65,21 +68,21 @@ def open_grids(source: TableSource) -> list[Grid]:
     return [replace(grid, warnings=(note, *grid.warnings)) for grid in grids]
 
 
-def _read_bytes(path: Path) -> bytes:
+def _read_bytes(path: Path, name: str) -> bytes:
     try:
         if path.is_dir():
-            raise InputError(f"{path}: this is a folder. Name a file.")
+            raise InputError(f"{name}: this is a folder. Name a file.")
         size, pieces = path.stat().st_size, []
-        limits.check_limit(str(path), size, limits.MAX_FILE_BYTES, "bytes")
+        limits.check_limit(name, size, limits.MAX_FILE_BYTES, "bytes")
         with path.open("rb") as file:
             # A file comes in one piece, but a pipe does not know its size.
             while piece := file.read(max(size, 1 << 22)):
                 pieces.append(piece)
-                limits.check_limit(str(path), sum(map(len, pieces)), limits.MAX_FILE_BYTES, "bytes")
+                limits.check_limit(name, sum(map(len, pieces)), limits.MAX_FILE_BYTES, "bytes")
     except FileNotFoundError:
-        raise InputError(f"{path}: no such file.") from None
+        raise InputError(f"{name}: no such file.") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+        raise InputError(f"{name}: cannot be read: {error.strerror}.") from None
     if not pieces:
-        raise InputError(f"{path}: the file is empty.")
+        raise InputError(f"{name}: the file is empty.")
     return b"".join(pieces)

@@ -16,6 +16,7 @@ from python_calamine import (
 )
 
 from guarantee.core.errors import InputError, suggestion
+from guarantee.core.notes import Note
 from guarantee.tables.formats import limits
 from guarantee.tables.formats.ods import check_ods_size, inspect_ods
 from guarantee.tables.formats.sheet_facts import SheetFacts
@@ -45,7 +46,8 @@ def read_workbook(name: str, data: bytes, sheet: str | None) -> list[Grid]:
     if sheet is not None:
         chosen = [each for each in names if each.strip().casefold() == sheet.strip().casefold()]
         if not chosen:
-            raise InputError(f"{name}: there is no sheet {sheet!r}. {suggestion(sheet, names)}")
+            said = f"{name}: there is no sheet {sheet!r}. {suggestion(sheet, names)}"
+            raise InputError(Note(said, field="sheet"))
     grids = []
     for each in chosen:
         label = f"{name}, sheet {each}" if len(names) > 1 else name

@@ -7,6 +7,7 @@ from itertools import islice, zip_longest
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
+from guarantee.core.notes import Note, Remedy
 from guarantee.tables.cells.units import is_unit, names_a_measure
 from guarantee.tables.formats import limits
 from guarantee.tables.formats.opening import open_grids
@@ -38,7 +39,7 @@ def find_layouts(source: TableSource, fields: Sequence[Field]) -> list[Layout]:
     grids = open_grids(source)
     layouts = [layout for grid in grids if (layout := _layout(grid, matcher, source.has_headings))]
     if not layouts:
-        name = grids[0].name if len(grids) == 1 else source.data
+        name = grids[0].name if len(grids) == 1 else source.name or source.data
         raise InputError(f"{name}: it is empty, or its first {limits.HEADING_ROWS} rows are.")
     return [
         replace(each, claims=visible_first(each.claims, each.grid.hidden_columns))
@@ -59,7 +60,9 @@ def choose_sheet(
     rivals = [each for each in layouts if (wanted or best.claims.keys()) <= each.claims.keys()]
     if len(rivals) > 1:
         names = listed([each.grid.sheet for each in rivals], 20)
-        raise InputError(f"{source.data}: several sheets fit: {names}. Choose one with --sheet.")
+        said = f"{source.name or source.data}: several sheets fit: {names}."
+        remedy = Remedy("To choose one", "--sheet", "NAME")
+        raise InputError(Note(said, "sheet", remedy, field="sheet"))
     return best
 
 
