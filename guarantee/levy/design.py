@@ -81,10 +81,14 @@ def load_design(
         if choice.file is None:
             raise
         raise error.within(choice.file) from error
-    facts = {"name": choice.name, "rule": pack.name, "year": design.year, "changes": design.changes}
-    recorded = current().facts.setdefault("designs", [])
-    recorded.append(plain(facts | {"fingerprint": design.formula.fingerprint[:16]}))
-    return replace(design, name=choice.name)
+    record_design(design := replace(design, name=choice.name))
+    return design
+
+
+def record_design(design: Design) -> None:
+    facts = {"name": design.name, "rule": design.pack.name, "year": design.year}
+    facts |= {"changes": design.changes, "fingerprint": design.formula.fingerprint[:16]}
+    current().facts.setdefault("designs", []).append(plain(facts))
 
 
 def load_design_of(

@@ -12,6 +12,7 @@ from guarantee.packs.parameters import NONE, Parameter
 from guarantee.risk.assumptions import under_assumptions
 from guarantee.tables.cells.values import parse_option
 from guarantee.tables.source import TableSource
+from guarantee.web.forms import Errors
 from guarantee.web.workbench import Contents, Workbench
 
 PREFIX = "set."
@@ -20,7 +21,7 @@ SEARCH_ROWS = [f"vary{row}" for row in range(1, 5)]
 
 
 @dataclass(frozen=True)
-class Entry:
+class ParameterField:
     key: str
     label: str
     text: str
@@ -37,8 +38,8 @@ class DesignForm:
     probability: Decimal | None  # for sponsors that have none
     name: str
     same_revenue: bool
-    entries: list[Entry]
-    errors: dict[str, object]
+    fields: list[ParameterField]
+    errors: Errors
 
     def plans(self, bench: Workbench) -> TableSource:
         defaults = {} if self.probability is None else {"insolvency_probability": self.probability}
@@ -72,8 +73,8 @@ def read_form(
         raise InputError(f"The rule {rule} is not installed here.")
     base = load_design_of(bench.packs[rule], form.get("rule_year") or base_year(bench, rule, year))
     base = under_assumptions(replace(base, name=f"{rule} {base.year_label}"), bench.assumptions)
-    errors: dict[str, object] = {}
-    entries, changes = [], {}
+    errors: Errors = {}
+    fields, changes = [], {}
     for name, parameter in base.pack.parameters.items():
         value, key = base.periods[0].values.get(name), PREFIX + name
         if name == "minor_unit":
@@ -99,17 +100,20 @@ def read_form(
             hint += f": {original}"
         is_rate = value is not None and bool(parameter.scalable or parameter.limit)
         main = is_rate or name in changes or key in errors
-        entries.append(Entry(key, parameter.label, text, hint, bool(parameter.columns), main))
+        fields.append(
+            ParameterField(key, parameter.label, text, hint, bool(parameter.columns), main)
+        )
     probability = None
     try:
         if form.get("probability"):
-            probability = parse_option("share", form["probability"], "--probability")
+            probability = parse_option("share", form["probability"], "Probability")
     except InputError as error:
         errors["probability"] = error
     name = form.get("name", "")[:60] or "your design"
-    name += " (changed)" * (name == base.name)
+    if name == base.name:
+        name += " (changed)"
     return DesignForm(
-        year, base, changes, probability, name, bool(form.get("same_revenue")), entries, errors
+        year, base, changes, probability, name, bool(form.get("same_revenue")), fields, errors
     )
 
 

@@ -4,6 +4,10 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
+from guarantee.core.errors import InputError
+
+Errors = dict[str, str | InputError]  # by the name of the field that each is shown beside
+
 
 async def _posted(request: Request) -> dict[str, str]:
     async with request.form(max_files=0, max_fields=2000) as form:

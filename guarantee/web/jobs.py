@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from guarantee.core.errors import InputError
+from guarantee.core.notes import Note
+from guarantee.web.wording import note_of
 
 Progress = Callable[[int, int], None]
 Kind = Literal["simulation", "ranking", "search"]
@@ -27,7 +29,7 @@ class Job:
     total: int = 0
     passes: int = 1  # with responses, the scenarios are run several times
     result: Any = None
-    error: str = ""
+    error: Note | None = None
     cancel: threading.Event = field(default_factory=threading.Event)
 
     @property
@@ -57,9 +59,9 @@ class Job:
         except _Cancelled:
             self.state = "cancelled"
         except InputError as error:
-            self.error, self.state = str(error), "failed"
+            self.error, self.state = note_of(error), "failed"
         except Exception:
-            self.error, self.state = "Something went wrong; the terminal says what.", "failed"
+            self.error, self.state = Note("Something went wrong; the terminal says what."), "failed"
             raise
 
 

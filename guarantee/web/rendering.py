@@ -1,7 +1,8 @@
-"""Pages, downloads, and errors in the words of a page."""
+"""Pages and downloads."""
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,7 +13,10 @@ from fastapi.responses import HTMLResponse, Response
 from jinja2 import Environment
 from markupsafe import Markup
 
-from guarantee.reporting.kit.page import Report, report_environment
+from guarantee.core.notes import read_first
+from guarantee.reporting.kit.page import Report, completed, report_environment
+from guarantee.result import Result
+from guarantee.web.wording import worded
 from guarantee.web.workbench import Workbench
 
 _TYPES = {
@@ -21,35 +25,6 @@ _TYPES = {
     ".toml": "application/toml",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-# The messages name options of the command line; a page has fields instead.
-_WORDING = {
-    r"^--vary [^ ]*: | ?To fix it, use --set .*": "",
-    r"^--revenue\b": "A revenue of",
-    r"^--max-levy-share\b": "The limit on any plan's bill of",
-    r"^--max-deficit-probability\b": "A chance of a deficit of",
-    r"--max-deficit-probability\b": "the limit on the chance of a deficit",
-    r"--max-levy-share\b": "the limit on any plan's bill",
-    r"--(scenarios|revenue|years)\b": r"\1",
-    r"^Cannot set \S+ to .*?: (?=['a-z])": "",
-    r"^--[\w-]+(?: \w+)?:? (?=')": "",
-    r" ?Supply it with --set \S+.*": " Give it among the parameters of a design.",
-    r" Name it with --column .*": "",
-    r": --column FIELD=HEADING": "",
-    r"--column \S+=HEADING|--column": "the table of columns",
-    r"--date-order (\w+)": r"date order \1",
-    r"(?:add|write|import .{2,8} again with) --unit\b": "set the unit to",
-    r"(?<=if not, )--unit\b": "to",
-    r"--(decimal|encoding|sheet|unit)\b": r"the \1 setting",
-    r" ?To keep one, use .*": "",
-    r"needs --country \w+": "another country's",
-}
-
-
-def in_page_words(message: object) -> str:
-    text = str(message)
-    for pattern, words in _WORDING.items():
-        text = re.sub(pattern, words, text)
-    return text
 
 
 def link(path: str, **query: object) -> str:
@@ -60,8 +35,8 @@ def link(path: str, **query: object) -> str:
 @cache
 def _environment() -> Environment:
     environment = report_environment(Path(__file__).with_name("templates"))
-    environment.globals["link"] = link
-    environment.filters["page_words"] = in_page_words
+    environment.globals.update(link=link, read_first=read_first)
+    environment.filters["worded"] = worded
     return environment
 
 
@@ -72,8 +47,11 @@ def page(bench: Workbench, name: str, status: int = 200, /, **values: Any) -> HT
     return HTMLResponse(html, 400 if errors and status == 200 else status)
 
 
-def report_body(report: Report, year: int) -> Markup:
+def report_body(report: Report, result: Result, year: int) -> Markup:
     """Rendered apart from its page, so that it can be kept. Plan ids become links."""
+    report = completed(report, result)
+    notes = [worded(note) for note in report.notes if note not in report.warnings]
+    report = replace(report, warnings=list(map(worded, report.warnings)), notes=notes)
     template = _environment().get_template("report-body.html")
     return Markup(
         template.render(report=report, plan_link=lambda id_: link("/plan", id=id_, year=year))

@@ -3,6 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -12,6 +13,7 @@ from fastapi import Depends, Request
 from guarantee.billing.registry import Registry, database_of, rules_dir_of
 from guarantee.billing.stored_runs import find_runs
 from guarantee.core.errors import InputError
+from guarantee.core.provenance import Record, plain, recording
 from guarantee.core.years import parse_year
 from guarantee.packs.catalogue import all_packs
 from guarantee.registry.database import NoRegistryError
@@ -98,6 +100,10 @@ class Workbench:
             raise InputError(f"There is no rule named {asked!r}.")
         others = [rule for rule, _ in contents.runs if rule in self.packs]
         return asked or [_FIRST_RULE, *others, *issued][-1]
+
+    def recording(self, **facts: object) -> AbstractContextManager[None]:
+        """A result that is made within it states these facts, and what was read for it."""
+        return recording(Record(plain(facts) or {}))
 
     def rule_titles(self) -> dict[str, str]:
         return {name: pack.manifest.title for name, pack in self.packs.items()}

@@ -88,7 +88,9 @@ def test_the_levy_and_its_workbook_agree_with_the_command(client, registry, issu
     total = registry.issue("pbgc", 2024, dry_run=not issued).total
     assert f"${total:,}" in text(client.get("/levy"))
     rows = list(
-        openpyxl.load_workbook(io.BytesIO(client.get("/levy/levy.xlsx").content)).active.values
+        openpyxl.load_workbook(io.BytesIO(client.get("/levy/levy.xlsx").content))
+        .worksheets[0]
+        .values
     )
     assert sum(row[rows[0].index("total")] for row in rows[1:]) == total
 
@@ -210,7 +212,7 @@ def test_a_mistake_in_a_search_is_shown_beside_its_field(client, field, value, w
 def test_a_search_names_a_limit_that_cannot_be_met(client):
     form = SEARCH | {"search.max_levy_share": "0.01%"}
     shown = finished(client, client.post("/designs/search", data=form).url.path)
-    assert "The limit on any plan's bill of 0.01% cannot be met" in shown
+    assert "A limit of 0.01% on any plan's bill cannot be met" in shown
 
 
 def test_a_search_can_be_cancelled(client):
@@ -304,13 +306,13 @@ def test_the_check_page_accounts_for_the_columns_and_names_a_rival(client):
 
 def test_the_check_page_takes_the_unit_that_it_advises(client, registry):
     first = upload(client, "plan_id,participants,assets,liabilities\nK,1000,90000,100000\n")
-    (unit,) = re.findall(r"set the unit to (\w+)", text(first))
+    (unit,) = re.findall(r"the unit set to (\w+)", text(first))
     assert "--unit" not in text(first)
     form = {"year": "2025", "action": "check"}
     assert "must be one of" in error_beside(
         client.post(first.url, data=form | {"unit": "k"}), "unit"
     )
-    assert "set the unit" not in text(client.post(first.url, data=form | {"unit": unit}))
+    assert "the unit set" not in text(client.post(first.url, data=form | {"unit": unit}))
     client.post(first.url, data=form | {"unit": unit, "action": "import"})
     levies = guarantee.compute_levies(registry.plans(2025), "pbgc", 2024)
     assert levies.total == 101_000 + 52 * 10_000

@@ -78,14 +78,14 @@ def breakdown_sheet(title: str, heading: str, year: Year, groups: Groups) -> She
     return _sheet(title, year, kinds, rows)
 
 
-def payers_sheet(year: Year, most: int) -> Sheet:
+def payers_sheet(year: Year, most: int | None) -> Sheet:
     kinds: dict[str, Kind] = dict.fromkeys(["Plan ID", "Plan", "Sponsor"], "text")
     kinds |= {"Participants": "count", "Funding level": "rate", "Levy": "money", "Share": "share"}
     rows: list[tuple[Any, ...]] = [
         (p.plan_id, p.name, p.sponsor, p.participants, p.funding_level, p.total)
         for p in year.payers[:most]
     ]
-    if rest := year.payers[most:]:
+    if rest := year.payers[len(rows) :]:
         rows.append((Label(f"{len(rest):,} more"), None, None, None, None, total_of(rest)))
     rows.append((Label("Total"), None, None, None, None, year.total))
     shares = ((*row, ratio(row[-1], year.total)) for row in rows)

@@ -10,9 +10,8 @@ from guarantee.core.display import Display
 from guarantee.core.errors import InputError
 from guarantee.core.money import exact_sum
 from guarantee.reporting.kit.page import Figure, Report, Section, Totalled
-from guarantee.reporting.ledger_prints import balances_workbook, open_accounts, plan_names
+from guarantee.reporting.ledger_prints import open_accounts, plan_names, printable_balances
 from guarantee.tables.cells.values import parse_day
-from guarantee.tables.write import write_sheets
 from guarantee.web.rendering import page, report_body, written
 from guarantee.web.workbench import Bench
 
@@ -37,7 +36,7 @@ def _report(found: Balances, names: dict[str, str]) -> Report:
         sections.append(Section(f"Open accounts in {currency}", text, [table]))
     day = Display(next(iter(found.totals), "")).long_date(found.as_of)
     lead = "" if sections else "Nothing was owed on this day."
-    return Report("Aged debt", f"On {day}", lead, figures, sections, found.notes)
+    return Report("Aged debt", f"On {day}", lead, figures, sections)
 
 
 @router.get("/aged")
@@ -45,13 +44,15 @@ def aged(bench: Bench, as_of: str = "") -> HTMLResponse:
     contents, registry = bench.contents(), bench.registry
     year, body, errors = contents.year(None), "", {}
     as_of = as_of or date.today().isoformat()
+
+    def rendered() -> str:
+        with bench.recording(as_of=day):
+            found = registry.aged(day)
+        return report_body(_report(found, plan_names(registry)), found, year)
+
     try:
-        day = parse_day(as_of, "--as-of")
-        body = bench.kept(
-            contents,
-            ("aged", day),
-            lambda: report_body(_report(registry.aged(day), plan_names(registry)), year),
-        )
+        day = parse_day(as_of, "As of")
+        body = bench.kept(contents, ("aged", day), rendered)
     except InputError as error:
         errors["as_of"] = error
     return page(bench, "aged", as_of=as_of, body=body, errors=errors)
@@ -59,6 +60,7 @@ def aged(bench: Bench, as_of: str = "") -> HTMLResponse:
 
 @router.get("/aged/aged.xlsx")
 def workbook(bench: Bench, as_of: str = "") -> Response:
-    found = bench.registry.aged(as_of or None)
-    sheets = balances_workbook(found, plan_names(bench.registry))
-    return written(f"aged-debt-{found.as_of}.xlsx", lambda path: write_sheets(path, sheets))
+    day = parse_day(as_of or date.today(), "As of")
+    with bench.recording(as_of=day):
+        listing = printable_balances(bench.registry.aged(day), bench.registry)
+    return written(f"aged-debt-{day}.xlsx", listing.save)

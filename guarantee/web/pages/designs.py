@@ -1,7 +1,6 @@
 """Change a rule's parameters, and see revenue, cross-subsidy, winners and losers at once."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from urllib.parse import urlencode
@@ -16,6 +15,7 @@ from guarantee.comparison.side_by_side import compare_loaded, fairness_notes
 from guarantee.core.display import Display, percent
 from guarantee.core.errors import InputError
 from guarantee.core.money import minor_unit
+from guarantee.levy.design import record_design
 from guarantee.levy.design_file import design_text
 from guarantee.reporting.comparison.who_pays import winners_section
 from guarantee.reporting.comparison.words import signed
@@ -30,13 +30,15 @@ from guarantee.web.design_form import (
     read_form,
     variable,
 )
-from guarantee.web.forms import Queried
+from guarantee.web.forms import Errors, Queried
 from guarantee.web.rendering import download, page, written
+from guarantee.web.wording import worded
 from guarantee.web.workbench import Bench, Contents, Workbench
 
 router = APIRouter()
 
 NO_PROBABILITY = "Some sponsors have no probability or rating. Assume one here, such as 0.5%."
+_FIELDS = {"insolvency_probability": "probability", "revenue": "same_revenue"}  # by a note's field
 
 
 def _against_base(bench: Workbench, contents: Contents, form: DesignForm) -> Compared:
@@ -48,7 +50,8 @@ def _against_base(bench: Workbench, contents: Contents, form: DesignForm) -> Com
         )
     except InputError as error:
         # A rate that the rule lacks, and cannot do without, is given to the base as well.
-        if (name := _lacking(str(error))) not in form.changes or name in base.changes:
+        name = error.note.field
+        if error.note.code != "no_value" or name not in form.changes or name in base.changes:
             raise
         return _against_base(
             bench, contents, replace(form, base=base.changed({name: form.changes[name]}))
@@ -56,17 +59,12 @@ def _against_base(bench: Workbench, contents: Contents, form: DesignForm) -> Com
     return baseline.against(form.changes, form.name, form.same_revenue)
 
 
-def _lacking(message: str) -> str:
-    found = re.search(r"has no value of (\w+)", message)
-    return found[1] if found else ""
-
-
 def valid_design(bench: Workbench, values: Mapping[str, str]) -> tuple[DesignForm, Compared]:
     contents = bench.contents()
     rule = bench.rule(contents, values.get("rule"), contents.year(values.get("year")))
     form = read_form(bench, contents, rule, values)
     if form.errors:
-        raise InputError(" ".join(map(str, form.errors.values())))
+        raise InputError(" ".join(map(worded, form.errors.values())))
     return form, _against_base(bench, contents, form)
 
 
@@ -79,9 +77,13 @@ def in_full(
 ) -> Comparison:
     designs = [entry.assessment.design for entry in found.entries]
     match = "lifetime" if settings and form.same_revenue else None
-    return compare_loaded(
-        form.plans(bench), designs, bench.assumed, settings, match=match, respond=respond
-    )
+    sizes = {n: getattr(settings, n, None) for n in ("scenarios", "years", "seed")}
+    with bench.recording(**bench.assuming, **sizes, match=match, respond=respond):
+        for design in designs:
+            record_design(design)
+        return compare_loaded(
+            form.plans(bench), designs, bench.assumed, settings, match=match, respond=respond
+        )
 
 
 def _figures(found: Compared) -> list[Figure]:
@@ -115,9 +117,7 @@ def _figures(found: Compared) -> list[Figure]:
     ]
 
 
-def designs_page(
-    bench: Workbench, values: Mapping[str, str], errors: dict[str, object]
-) -> HTMLResponse:
+def designs_page(bench: Workbench, values: Mapping[str, str], errors: Errors) -> HTMLResponse:
     contents = bench.contents()
     year = contents.year(values.get("year"))
     rule, form, found = bench.rule(contents, values.get("rule"), year), None, None
@@ -126,7 +126,9 @@ def designs_page(
         errors |= form.errors
         found = None if form.errors else _against_base(bench, contents, form)
     except InputError as error:
-        errors[_field_at_fault(str(error), form)] = error
+        note = error.note
+        field = PREFIX + note.field if note.code == "no_value" else _FIELDS.get(note.field, "rule")
+        errors[field if form else "rule_year"] = NO_PROBABILITY if field == "probability" else error
     lacking = bool(found and np.isnan(found.exposure.probability).any())
     kept = {
         n: x
@@ -154,16 +156,6 @@ def designs_page(
         running=bench.jobs.running(),
         errors=errors,
     )
-
-
-def _field_at_fault(message: str, form: DesignForm | None) -> str:
-    if form is None:
-        return "rule_year"
-    if "insolvency_probability" in message:
-        return "probability"
-    if "no scalable rate" in message:
-        return "same_revenue"
-    return PREFIX + _lacking(message) if _lacking(message) else "rule"
 
 
 @router.get("/designs")

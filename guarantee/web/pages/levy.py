@@ -11,18 +11,32 @@ from guarantee.billing.books.listings import bills_sheet
 from guarantee.billing.runs.reading import RunReader
 from guarantee.billing.stored_runs import find_runs
 from guarantee.core.errors import InputError
+from guarantee.core.notes import without_codes
+from guarantee.core.sheet import Sheet
 from guarantee.levy.assessment import Assessment, assess, read_filings
 from guarantee.levy.billed import DESCRIPTIVE_FIELDS, Billed
 from guarantee.levy.design import load_design_of
 from guarantee.levy.levies import Levies, levy_sheet
+from guarantee.registry.plan_years import payer_of
 from guarantee.reporting.board.collections import Collections, read_collections
+from guarantee.reporting.board.position import position_of
 from guarantee.reporting.board.report import board_report, board_sheets
+from guarantee.reporting.board.tables import payers_sheet
+from guarantee.reporting.kit.page import Report
+from guarantee.reporting.ledger_prints import plan_names
 from guarantee.reporting.letterhead import load_letterhead
+from guarantee.result import Listing, about_sheet
 from guarantee.tables.write import write_sheets
 from guarantee.web.rendering import page, report_body, written
 from guarantee.web.workbench import Bench, Contents, Workbench
 
 router = APIRouter()
+
+Position = tuple[list[Billed], int | None, Collections | None, str]
+_ADJUSTED = (
+    "An adjusted plan has a row for each run, and total is its levy after that run. For the "
+    "year's levy, add up charge, not total, or see the sheet Each plan."
+)
 
 
 def _calculated(bench: Workbench, rule: str, year: int) -> Assessment:
@@ -33,9 +47,7 @@ def _calculated(bench: Workbench, rule: str, year: int) -> Assessment:
     return found
 
 
-def _position(
-    bench: Workbench, contents: Contents, rule: str, year: int
-) -> tuple[list[Billed], int | None, Collections | None, str]:
+def _position(bench: Workbench, contents: Contents, rule: str, year: int) -> Position:
     """The issued bills and their latest run if there are any; otherwise a calculation."""
     fund = load_letterhead(bench.settings).settings.name
     with bench.database.reading() as connection:
@@ -51,6 +63,20 @@ def _position(
     return [billed], None, None, fund
 
 
+def _summary(position: Position) -> tuple[Report, Listing]:
+    report = board_report(*position)
+    notes = without_codes(report.notes, "unconfirmed")  # the report has its own warning of those
+    return report, Listing([], notes=notes)
+
+
+def _issued_bills(bench: Workbench, rule: str, year: int) -> Sheet:
+    with bench.database.reading() as connection:
+        bills = bills_sheet(connection, find_runs(connection, rule=rule, year=year))
+    names, ids = plan_names(bench.registry), bills.columns["plan_id"]
+    columns = {**bills.columns, "plan_name": [names.get(payer_of(each), "") for each in ids]}
+    return replace(bills, columns=columns, notes=[_ADJUSTED] if len(set(ids)) < len(ids) else [])
+
+
 @router.get("/levy")
 def levy(bench: Bench, year: str = "", rule: str = "") -> HTMLResponse:
     contents = bench.contents()
@@ -58,11 +84,12 @@ def levy(bench: Bench, year: str = "", rule: str = "") -> HTMLResponse:
     rule = bench.rule(contents, rule, chosen)
     body, errors = "", {}
     try:
-        body = bench.kept(
-            contents,
-            ("levy", rule, chosen, date.today()),
-            lambda: report_body(board_report(*_position(bench, contents, rule, chosen)), chosen),
-        )
+        with bench.recording(rule=rule, year=chosen):
+            body = bench.kept(
+                contents,
+                ("levy", rule, chosen, date.today()),
+                lambda: report_body(*_summary(_position(bench, contents, rule, chosen)), chosen),
+            )
     except InputError as error:
         errors["rule"] = error
     return page(
@@ -75,11 +102,17 @@ def workbook(bench: Bench, year: str = "", rule: str = "") -> Response:
     contents = bench.contents()
     chosen = contents.year(year)
     rule = bench.rule(contents, rule, chosen)
-    billed, run, cash, fund = _position(bench, contents, rule, chosen)
-    if run is None:
-        each_plan = levy_sheet(Levies(billed[0].assessment))
-    else:
-        with bench.database.reading() as connection:
-            each_plan = bills_sheet(connection, find_runs(connection, rule=rule, year=chosen))
-    sheets = [each_plan, *board_sheets(billed, run, cash, fund)]
+    with bench.recording(rule=rule, year=chosen):
+        billed, run, *_ = position = _position(bench, contents, rule, chosen)
+        report, result = _summary(position)
+    sheets = [
+        _issued_bills(bench, rule, chosen) if run else levy_sheet(Levies(billed[0].assessment)),
+        *board_sheets(*position),
+        about_sheet(result, report.warnings),
+        replace(
+            payers_sheet(position_of(billed, run).year, None),
+            title="Each plan",
+            heading=f"{report.title}: {'as issued' if run else 'calculated, not issued'}",
+        ),
+    ]
     return written(f"{rule}-{chosen}.xlsx", lambda path: write_sheets(path, sheets))

@@ -2,11 +2,9 @@
 
 import hashlib
 import io
-import os
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, UploadFile
@@ -21,7 +19,7 @@ from guarantee.packs.catalogue import known_fields
 from guarantee.tables.layout.column_checks import column_accounts
 from guarantee.tables.reader import Headings, read_headings
 from guarantee.tables.source import TableSource
-from guarantee.web.forms import Posted
+from guarantee.web.forms import Errors, Posted
 from guarantee.web.rendering import link, page
 from guarantee.web.workbench import Bench, Workbench
 
@@ -61,7 +59,7 @@ def correct(bench: Bench, token: str, form: Posted) -> Response:
 
 def _checked(bench: Workbench, token: str, form: Mapping[str, str]) -> Response:
     path, fields = bench.uploads.path(token), known_fields(bench.rules_dir)
-    errors: dict[str, object] = {}
+    errors: Errors = {}
     shown: dict[str, Any] = {"headings": None, "chosen": {}, "report": None, "problems": []}
     year, notes = 0, list[str]()
     try:
@@ -70,7 +68,7 @@ def _checked(bench: Workbench, token: str, form: Mapping[str, str]) -> Response:
         errors["year"] = error
     try:
         settings: dict[str, Any] = {name: form.get(name) or None for name in _SETTINGS}
-        source = TableSource(path, **settings, skip_invalid=True)
+        source = TableSource(path, **settings, skip_invalid=True, name=path.name)
         shown["headings"] = headings = read_headings(source, fields, samples=3)
         shown["chosen"] = chosen = _mapping(headings, fields, form, errors)
         source = replace(source, columns=_departures(headings, chosen), sheet=headings.sheet)
@@ -85,7 +83,7 @@ def _checked(bench: Workbench, token: str, form: Mapping[str, str]) -> Response:
                 report = bench.registry.import_plans(source, year)
                 return page(bench, "loaded", report=report, skipped=count_rows(report.left_out))
     except InputError as error:
-        errors[_field_at_fault(str(error))] = _without_folder(error, path)
+        errors[error.note.field if error.note.field in (*_SETTINGS, "year") else "columns"] = error
     problems: list[Problem] = shown.pop("problems")
     return page(
         bench,
@@ -98,7 +96,7 @@ def _checked(bench: Workbench, token: str, form: Mapping[str, str]) -> Response:
         bad_rows=count_rows(problems),
         by_column=_by_column(problems),
         problems=[replace(each, title="") for each in left_out_sheets(problems[:_BAD_ROWS_SHOWN])],
-        notes=[_without_folder(note, path) for note in notes],
+        notes=notes,
         errors=errors,
         **shown,
     )
@@ -110,7 +108,7 @@ def _layout(headings: Headings | None) -> str:
 
 
 def _mapping(
-    headings: Headings, fields: list[Field], form: Mapping[str, str], errors: dict[str, object]
+    headings: Headings, fields: list[Field], form: Mapping[str, str], errors: Errors
 ) -> dict[int, str]:
     """Each column's field: the user's choice, or at first the reader's."""
     if form.get("layout") == _layout(headings):
@@ -146,12 +144,3 @@ def _by_column(problems: list[Problem]) -> dict[str, str]:
         f"{first[column].cause}"
         for column, number in counts.items()
     }
-
-
-def _field_at_fault(message: str) -> str:
-    named = (name for name in _SETTINGS if f"--{name.replace('_', '-')}" in message)
-    return next(named, "columns")
-
-
-def _without_folder(message: object, path: Path) -> str:
-    return str(message).replace(f"{path.parent}{os.sep}", "")

@@ -26,17 +26,19 @@ from guarantee.registry.plan_years import payer_of
 from guarantee.reporting.kit.page import Figure
 from guarantee.reporting.ledger_prints import account_pages, account_workbook, plan_names
 from guarantee.reporting.levy_views import explanation_view
+from guarantee.result import Listing
 from guarantee.statements.account import Account, Charge
 from guarantee.statements.batch import statement_bytes
 from guarantee.statements.gathering import gather
 from guarantee.statements.issued_bills import issued
 from guarantee.tables.source import TableSource
-from guarantee.tables.write import write_sheets
 from guarantee.web.pages.plans import directory
 from guarantee.web.rendering import download, page, written
 from guarantee.web.workbench import Bench, Contents, Workbench
 
 router = APIRouter()
+
+_CONTRIBUTION = "The contribution"
 
 
 def _filing(bench: Workbench, contents: Contents, plan_id: str, year: int) -> StoredFiling | None:
@@ -63,7 +65,7 @@ def _billed(bench: Workbench, contents: Contents, plan_id: str, rule: str, year:
 
 def _what_if(billed: Billed, given: str) -> str:
     assessment, money = billed.assessment, Display(billed.assessment.design.currency).money
-    contribution = parse_contribution(given)
+    contribution = parse_contribution(given, _CONTRIBUTION)
     if (
         totals_under(assessment.design, rows_of(assessment.table.columns, [0]))
         != assessment.steps["total"]
@@ -137,7 +139,7 @@ def plan(
         try:
             shown["saving"] = _what_if(billed, contribution) if contribution else ""
         except InputError as error:
-            shown["errors"]["contribution"] = str(error).removeprefix("--contribution ")
+            shown["errors"]["contribution"] = error
     return page(
         bench,
         "plan",
@@ -158,9 +160,10 @@ def plan(
 
 @router.get("/plan/account.xlsx")
 def account(bench: Bench, id: str) -> Response:
-    name = plan_names(bench.registry, id).get(payer_of(id), "")
-    sheets = account_workbook(_account(bench, id), name, None)
-    return written(f"account-{id[:80]}.xlsx", lambda path: write_sheets(path, sheets))
+    with bench.recording(plan=id):
+        name = plan_names(bench.registry, id).get(payer_of(id), "")
+        listing = Listing(account_workbook(_account(bench, id), name, None))
+    return written(f"account-{id[:80]}.xlsx", listing.save)
 
 
 @router.get("/plan/statement.pdf")
@@ -170,5 +173,6 @@ def statement(
     contents = bench.contents()
     chosen = contents.year(year)
     billed = _billed(bench, contents, id, bench.rule(contents, rule, chosen), chosen)
+    parse_contribution(contribution or None, _CONTRIBUTION)
     pdf = statement_bytes([billed], id, contribution=contribution or None, settings=bench.settings)
     return download(f"statement-{id[:80]}-{chosen}.pdf", pdf)

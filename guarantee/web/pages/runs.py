@@ -14,6 +14,7 @@ from guarantee.core.errors import InputError
 from guarantee.reporting.writers import write_report
 from guarantee.simulation.futures import Settings
 from guarantee.tables.cells.values import parse_option
+from guarantee.web.forms import Errors
 from guarantee.web.jobs import Kind, Progress
 from guarantee.web.pages.designs import NO_PROBABILITY, designs_page
 from guarantee.web.rendering import written
@@ -23,7 +24,6 @@ router = APIRouter()
 
 LIMITS = {"scenarios": (100, 100_000), "years": (1, 30), "seed": (0, 10**9)}
 MOST_PLAN_YEARS = 3 * 10**10  # about a minute
-Errors = dict[str, object]
 
 
 def settings_from(

@@ -13,16 +13,16 @@ from guarantee.comparison.search.ranges import range_of
 from guarantee.comparison.search.result import Search
 from guarantee.comparison.search.searching import search_design
 from guarantee.core.errors import InputError
-from guarantee.core.fields import Kind
+from guarantee.core.fields import Field, Kind
 from guarantee.levy.design import Design
 from guarantee.levy.design_file import write_design
 from guarantee.reporting.search import search_report
-from guarantee.tables.cells.values import parse_option
+from guarantee.tables.cells.values import parse_value
 from guarantee.web.design_form import SEARCH_ROWS
-from guarantee.web.forms import Posted
+from guarantee.web.forms import Errors, Posted
 from guarantee.web.jobs import Progress
 from guarantee.web.pages.designs import valid_design
-from guarantee.web.pages.runs import Errors, settings_from, started
+from guarantee.web.pages.runs import settings_from, started
 from guarantee.web.rendering import download, page
 from guarantee.web.workbench import Bench
 
@@ -92,9 +92,11 @@ def _aims(values: Mapping[str, str], errors: Errors) -> dict[str, Any]:
         key = f"search.{name}"
         try:
             if text := values.get(key, ""):
-                aims[name] = parse_option(kind, text, "--search")
+                aims[name] = parse_value(Field(name, kind, name), text)
             if (text or name == "revenue") and aims.get(name, 0) <= 0:
                 errors[key] = "Give a figure above 0."
+            elif name == "max_deficit_probability" and aims.get(name, 0) >= 1:
+                errors[key] = "Give a chance below 100%."
         except InputError as error:
             errors[key] = error
     return aims
@@ -107,7 +109,7 @@ def show(bench: Bench, key: str) -> Response:
         return RedirectResponse(job.address, 303)
     if job.state != "done":
         return page(bench, "running", job=job)
-    return page(bench, "search", job=job, report=search_report(job.result))
+    return page(bench, "search", job=job, report=search_report(job.result), notes=job.result.notes)
 
 
 @router.get("/search/{key}/design.toml")

@@ -6,16 +6,15 @@ from fastapi import APIRouter
 from fastapi.responses import RedirectResponse, Response
 
 from guarantee.comparison.result import Comparison, compared_of
-from guarantee.core.notes import read_first
 from guarantee.reporting.comparison.ranking import ranking_section
 from guarantee.reporting.comparison.report import solvency_section
 from guarantee.reporting.comparison.responses import responses_section
 from guarantee.reporting.comparison.table import scorecard
 from guarantee.reporting.comparison.words import about, lead
-from guarantee.web.forms import Posted
+from guarantee.web.forms import Errors, Posted
 from guarantee.web.jobs import Progress
 from guarantee.web.pages.designs import in_full, valid_design
-from guarantee.web.pages.runs import Errors, settings_from, started
+from guarantee.web.pages.runs import settings_from, started
 from guarantee.web.rendering import page
 from guarantee.web.workbench import Bench
 
@@ -55,7 +54,6 @@ def show(bench: Bench, key: str) -> Response:
     if job.state != "done":
         return page(bench, "running", job=job)
     found = compared_of(job.result)
-    warnings, notes = read_first(found.notes)
     sections = (ranking_section(found), responses_section(found), solvency_section(found))
     return page(
         bench,
@@ -63,8 +61,7 @@ def show(bench: Bench, key: str) -> Response:
         job=job,
         about=about(found),
         lead=lead(found),
-        warnings=warnings,
         scorecard=scorecard(found),
         sections=list(filter(None, sections)),
-        notes=notes,
+        notes=found.notes,
     )

@@ -7,7 +7,6 @@ from guarantee.billing.watch_filings import filings_to_watch
 from guarantee.core.errors import InputError
 from guarantee.packs.checks import check_files
 from guarantee.reporting.watch import watch_report
-from guarantee.risk.assumptions import load_assumptions
 from guarantee.supervision.watch.watch_list import WatchList, watch_plans
 from guarantee.web.rendering import page, report_body, written
 from guarantee.web.workbench import Bench, Workbench
@@ -17,10 +16,7 @@ router = APIRouter()
 
 def _watched(bench: Workbench, year: int, country: str) -> WatchList:
     filings = filings_to_watch(bench.registry, year, skip_invalid=True)
-    if bench.assumptions.claim == load_assumptions().claim:  # none were chosen
-        return watch_plans(**filings, countries=country)
-    claim = {f"claim.{name}": value for name, value in bench.assumptions.claim}
-    return watch_plans(**filings, countries=country, assumptions="us", assume=claim)
+    return watch_plans(**filings, countries=country, **bench.assuming)
 
 
 @router.get("/watch")
@@ -29,7 +25,8 @@ def watch(bench: Bench, year: str = "", country: str = "us") -> HTMLResponse:
     chosen = contents.year(year)
 
     def rendered() -> str:
-        return report_body(watch_report(_watched(bench, chosen, country)), chosen)
+        found = _watched(bench, chosen, country)
+        return report_body(watch_report(found), found, chosen)
 
     body, errors = "", {}
     try:
