@@ -55,6 +55,8 @@ def create_app(
     bench = Workbench(
         Registry(db, rules_dir=rules_dir), folder, chosen, arguments, settings, is_sample
     )
+    if is_sample:
+        bench.database.name = "sample.db"  # its folder is temporary, and means nothing to a reader
     bench.contents()  # a file that is not a registry is refused now, not on every page
 
     @asynccontextmanager

@@ -1,9 +1,6 @@
 import html
-import io
 import re
-import time
 
-import openpyxl
 import pytest
 from fastapi.testclient import TestClient
 
@@ -11,40 +8,7 @@ import guarantee
 from guarantee.web import guard
 from guarantee.web.app import create_app
 from tests.support import plans_of, run
-
-PLAN = {"participants": 100, "assets": 1_000_000, "liabilities": 1_500_000}
-FILE = "Plan ID,Members,Pot,Liabilities\nN1,10,5,9\nN2,many,5,9\n"
-
-
-@pytest.fixture
-def registry(tmp_path):
-    found = guarantee.Registry(tmp_path / "fund.db")
-    names = [{"plan_name": f"Plan {n}", "liabilities": 1_000_000 + 1000 * n} for n in range(60)]
-    found.import_plans(
-        plans_of(PLAN | {"plan_id": "../a b", "plan_name": "Émile"}, *(PLAN | n for n in names)),
-        2024,
-    )
-    return found
-
-
-@pytest.fixture
-def client(registry, tmp_path):
-    with TestClient(create_app(tmp_path / "fund.db"), base_url="http://127.0.0.1:8000") as found:
-        yield found
-
-
-def text(response, status=200):
-    assert response.status_code == status, response.text
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
-
-
-def error_beside(response, field):
-    assert response.status_code == 400
-    return html.unescape(re.search(rf'id="{field}-error"[^>]*>([^<]*)', response.text)[1])
-
-
-def upload(client, content=FILE, name="plans.csv"):
-    return client.post("/load", files={"file": (name, content)}, data={"year": "2024"})
+from tests.web.support import FILE, PLAN, error_beside, finished, text, upload, workbook
 
 
 def test_only_plans_are_links_on_the_levy_page(registry, client):
@@ -87,11 +51,7 @@ def test_a_plans_page_follows_the_registry(client, registry):
 def test_the_levy_and_its_workbook_agree_with_the_command(client, registry, issued):
     total = registry.issue("pbgc", 2024, dry_run=not issued).total
     assert f"${total:,}" in text(client.get("/levy"))
-    rows = list(
-        openpyxl.load_workbook(io.BytesIO(client.get("/levy/levy.xlsx").content))
-        .worksheets[0]
-        .values
-    )
+    rows = list(workbook(client, "/levy/levy.xlsx").worksheets[0].values)
     assert sum(row[rows[0].index("total")] for row in rows[1:]) == total
 
 
@@ -132,14 +92,6 @@ def test_a_rate_that_the_base_lacks_is_asked_for_beside_its_field(client):
 )
 def test_a_designs_errors_are_beside_their_fields(client, field, value, message):
     assert message in error_beside(client.get("/designs", params={field: value}), field)
-
-
-def finished(client, address):
-    for _ in range(1200):
-        if client.get(f"{address}/progress").json()["state"] != "running":
-            return text(client.get(address))
-        time.sleep(0.1)
-    raise AssertionError("the simulation did not end")
 
 
 def test_a_simulation_is_bounded_alone_and_can_be_cancelled(client):
