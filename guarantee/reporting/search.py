@@ -112,7 +112,7 @@ def parameters_sheet(search: Search) -> Sheet:
     note = (
         f"Scaled to meet the revenue: {', '.join(search.scaled)}. Rates not listed are unchanged."
     )
-    return Sheet("Parameters", columns, _FIGURES, notes=[note] * bool(search.scaled))  # type: ignore[arg-type]
+    return Sheet("Parameters", columns, _FIGURES, notes=[note] if search.scaled else [])  # type: ignore[arg-type]
 
 
 def _measures_sheet(search: Search) -> Sheet:

@@ -81,7 +81,7 @@ def _assumptions(result: Valued) -> str:
         discounted = f"Discounted at {short_percent(rate)}."
     if not _is_roster(result):
         return discounted
-    own = " unless the roster gives an age" * summary["own_retirement_ages"]
+    own = " unless the roster gives an age" if summary["own_retirement_ages"] else ""
     benefit = "A lump sum" if summary["benefit"] == LUMP_SUM else "A life pension"
     if summary["pension_increase"]:
         benefit += f", rising by {short_percent(summary['pension_increase'])} a year,"
@@ -190,7 +190,7 @@ def _other_assumptions(result: Valued) -> Section:
         "On other assumptions",
         "The prudent and cautious bases take half a point and one point off the discount rate, "
         "after Sung (2002). Each sensitivity moves one assumption alone.",
-        [table_of(result, "bases"), *[chart] * bool(result.summary["liability"]), shifts],
+        [table_of(result, "bases"), *([chart] if result.summary["liability"] else []), shifts],
     )
 
 

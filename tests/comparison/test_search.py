@@ -9,8 +9,9 @@ import pytest
 import guarantee
 from guarantee import InputError
 from guarantee.pricing.models import PRICING_FIELDS, value_exposure
-from guarantee.risk.assumptions import load_assumptions
-from guarantee.risk.exposure import floats, read_filed
+from guarantee.risk.assumptions import Assumed, load_assumptions
+from guarantee.risk.exposure import floats
+from guarantee.risk.inputs import load_inputs
 from tests.support import SAMPLES, csv_rows, plans_of, run
 
 US = SAMPLES["us"]
@@ -24,9 +25,7 @@ def search(vary=THREE, revenue=300_000_000, plans=US, design="pbgc:2026", **opti
 
 
 def exposure_and_fair():
-    found = read_filed(US, need_probability=True, extra=PRICING_FIELDS).exposure(
-        load_assumptions(None, None)
-    )
+    found = load_inputs(US, Assumed(load_assumptions()), extra=PRICING_FIELDS).exposure
     return found, value_exposure(found, found.assumptions, "exchange").fair.value
 
 

@@ -3,14 +3,15 @@
 from datetime import date
 
 import pytest
-from guarantee.tables.column_use import gathering
 
 import guarantee
 from guarantee import InputError, TableSource
-from guarantee.cli.terminal import accounting_for_columns
 from guarantee.core.fields import Field
-from guarantee.risk.assumptions import set_notes
+from guarantee.core.provenance import Record, job, recording
+from guarantee.result import Listing
+from guarantee.risk.assumptions import assuming
 from guarantee.tables.grid import Grid
+from guarantee.tables.layout.column_checks import column_accounts
 from guarantee.tables.reader import read_table
 from tests.support import SAMPLES, run
 
@@ -30,19 +31,18 @@ def test_a_command_accounts_for_its_columns_outside_the_notes(write):
     ) in run("levy", path, "--rule", "pbgc", "--year", "2024").stderr
 
 
-def test_a_doubt_is_said_once_even_where_the_command_keeps_no_notes_of_the_file(write, capsys):
+def test_a_doubt_is_said_once_even_where_the_command_keeps_no_notes_of_the_file(write):
     path = write(f"{HEAD},Vested liabilities\n{ROW},9500000\n")
     assert run("levy", path, "--rule", "pbgc:2024").stderr.count("not from Vested") == 1
-    with accounting_for_columns():
-        levies(path)
-    assert capsys.readouterr().err.count("not from Vested") == 1
+    forgetful = job(lambda: levies(path) and Listing([]))
+    assert " ".join(forgetful().notes).count("not from Vested") == 1
 
 
 def test_a_wide_file_gets_a_short_account_with_the_doubtful_column_first(write):
     extra = ",".join(f"remark_{letter}{n}" for letter in "abcde" for n in range(10))
-    with gathering() as tables:
+    with recording(record := Record()):
         levies(write(f"{HEAD},{extra},Status\n{ROW},{'x,' * 50}Wound up\n"))
-    (note,) = map(str, tables.values())
+    (note,) = column_accounts(record)
     assert "left Status, remark_a0" in note
     assert note.endswith("and 46 more.")
 
@@ -138,8 +138,8 @@ def test_a_date_order_holds_for_short_dates(write, cell, order):
 
 @pytest.mark.parametrize("text", ["", "# to do\n", "[rates]\n"])
 def test_an_empty_assumptions_file_is_named(write, text):
-    assert "sets no assumption" in set_notes(write(text, "mine.toml"), "GBP")[0]
-    assert set_notes("uk", "GBP") == []
+    assert "sets no assumption" in assuming(write(text, "mine.toml")).notes("GBP")[0]
+    assert assuming("uk").notes("GBP") == []
 
 
 @pytest.mark.parametrize("country", SAMPLES)

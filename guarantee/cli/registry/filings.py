@@ -54,7 +54,9 @@ def _overview(report: "ImportReport") -> list[Sheet]:
     }
     if report.last_year:
         counts[f"Missing since {report.last_year}"] = report.missing
-    title = f"Filings for {report.year}" + (": a dry run, nothing was stored" * report.dry_run)
+    title = f"Filings for {report.year}" + (
+        ": a dry run, nothing was stored" if report.dry_run else ""
+    )
     title += f": import {report.number}" if report.number else ""
     sheets = [facts_sheet(title, {label: len(plans) for label, plans in counts.items()})]
     if noteworthy := len(report.changed) + len(report.missing):

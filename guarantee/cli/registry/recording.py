@@ -44,7 +44,7 @@ class Recording:
 
     def show(self, done: "Posting") -> None:
         line = f"{done.summary}." + (f" This is action {done.action}." if done.action else "")
-        lines = ["A dry run: nothing was stored."] * self.dry_run + [line]
+        lines = ["A dry run: nothing was stored.", line] if self.dry_run else [line]
         warn_of(done)
         show_sheets([Sheet("", {}, notes=lines)])
         show_notes(done.notes)

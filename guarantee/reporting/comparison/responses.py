@@ -73,7 +73,7 @@ def evidence(found: Compared) -> str:
     for name, words in _RESPONSES.items():
         by_status.setdefault(found.assumptions.basis[f"response.{name}"].status, []).append(words)
     stated = [f"{_STATUSES[status]}: {listed(each)}." for status, each in by_status.items()]
-    return " ".join(stated + ["No response is fitted."] * ("fitted" not in by_status))
+    return " ".join(stated if "fitted" in by_status else [*stated, "No response is fitted."])
 
 
 def _strengths(found: Compared) -> Sheet:

@@ -41,7 +41,9 @@ def write_solvency_report(simulation: Simulation, path: str | Path, command: str
     sheets = [
         replace(summary, notes=[report.lead, *first, *summary.notes, *rest]),
         replace(
-            main, title=TITLE, notes=[f"{main.title}."] * (main.title != TITLE) + [*main.notes]
+            main,
+            title=TITLE,
+            notes=main.notes if main.title == TITLE else [f"{main.title}.", *main.notes],
         ),
         *tables.stresses(found),
         *sheets_of(simulation),
