@@ -32,7 +32,7 @@ _FOREIGN = {
 
 def open_grids(source: TableSource) -> list[Grid]:
     """One grid, or one for each sheet that might hold the table."""
-    options = {name: each for name, each in vars(source).items() if each and name in _RECORDED}
+    options = {name: each for name, each in vars(source).items() if name in _RECORDED and each}
     if isinstance(source.data, Grid):
         if (grid := source.data).log_head:
             options.pop("decimal", None)  # the registry's own
