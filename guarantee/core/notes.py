@@ -12,11 +12,13 @@ class Remedy(NamedTuple):
     """The option that settles a matter. A page words it as one of its own fields."""
 
     lead: str  # such as "To restate it"
-    option: str
+    option: str = ""  # without one, the lead is the whole advice, and is for the command line
     value: str = ""
     verb: str = "add"
 
     def __str__(self) -> str:
+        if not self.option:
+            return self.lead
         return f"{self.lead}, {self.verb} {f'{self.option} {self.value}'.strip()}."
 
 

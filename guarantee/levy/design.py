@@ -7,6 +7,7 @@ from typing import Any
 
 from guarantee.core.errors import InputError
 from guarantee.core.money import NO_CURRENCY
+from guarantee.core.notes import Note, Remedy
 from guarantee.core.provenance import current, plain
 from guarantee.core.years import parse_year
 from guarantee.levy.design_file import CURRENCY, Choice, RuleOrFile, choice_of
@@ -141,14 +142,14 @@ def _with_later_rates(design: Design) -> Design:
         source = f"Derived by the law's indexing from {', '.join(values_read(rates))}"
         derived = {name: Value(value, "derived", source) for name, value in found.items()}
     if not any(name in derived or name in design.changes for name in later.needs):
-        raise _uncovered(pack, design.year, later.advice)
+        raise _uncovered(pack, design.year, remedy=Remedy(later.advice) if later.advice else None)
     periods = tuple(Period(each.start, derived | each.values) for each in design.periods)
     return replace(design, periods=periods)
 
 
-def _uncovered(pack: RulePack, year: int, advice: str) -> InputError:
+def _uncovered(
+    pack: RulePack, year: int, why: str = "", remedy: Remedy | None = None
+) -> InputError:
     manifest = pack.manifest
-    return InputError(
-        f"The {pack.name} rule covers {manifest.years_covered}, "
-        f"not {manifest.year_label(year)}. {advice}".strip()
-    )
+    said = f"The {pack.name} rule covers {manifest.years_covered}, not {manifest.year_label(year)}."
+    return InputError(Note(f"{said} {why}".strip(), "uncovered", remedy))

@@ -29,7 +29,7 @@ from guarantee.tables.layout.summaries import (
     row_notes,
     shared_figures,
 )
-from guarantee.tables.source import TableSource, given_unit, unit_pairs
+from guarantee.tables.source import TableSource, given_unit, unit_error, unit_pairs
 
 
 class Draft:
@@ -104,7 +104,7 @@ class Draft:
                 if name not in names:
                     said = f"unknown field {name!r}. {suggestion(name, names)}"
                     if option == "--unit":
-                        raise InputError(Note(f"A unit is given for an {said}", field="unit"))
+                        raise unit_error(f"A unit is given for an {said}")
                     raise InputError(f"{option}: {said}")
         defaults = {}
         for name in source.defaults.keys() & self.known.keys():

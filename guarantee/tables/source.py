@@ -21,6 +21,11 @@ _POWERS = {**MULTIPLES, **_KOREAN, "percent": -2, "per-thousand": -3}
 MEANINGS = {"mortality": ("yearly", "per-band"), "salary_scale": ("index", "rises")}
 
 
+def unit_error(finding: str) -> InputError:
+    remedy = Remedy("For one field", "--unit", "FIELD=UNIT", "write")
+    return InputError(Note(finding, "unit", remedy, field="unit"))
+
+
 def unit_pairs(unit: str | None) -> list[tuple[str, str]]:
     """Each field with its unit. The field is empty for the unit of all amounts."""
     if unit is None:
@@ -33,14 +38,10 @@ def unit_pairs(unit: str | None) -> list[tuple[str, str]]:
             word += "s"
         allowed = [*_POWERS, *MEANINGS.get(name, ())] if name else [*MULTIPLES, *_KOREAN]
         if word not in allowed:
-            remedy = None if name else Remedy("For one field", "--unit", "FIELD=UNIT", "write")
-            said = f"The unit must be one of {', '.join(allowed)}, not {word!r}."
-            raise InputError(Note(said, "unit", remedy, field="unit"))
+            raise unit_error(f"The unit must be one of {', '.join(allowed)}, not {word!r}.")
         for other, said in pairs:
             if other == name and said != word and (said in _POWERS) == (word in _POWERS):
-                raise InputError(
-                    Note(f"The unit is both {said} and {word}. Keep one.", field="unit")
-                )
+                raise unit_error(f"The unit is both {said} and {word}. Keep one.")
         pairs.append((name, word))
     return pairs
 
@@ -57,7 +58,7 @@ def given_unit(unit: str | None, field: Field) -> tuple[str, int] | None:
         return None
     power = _POWERS[word]
     if field.kind not in NUMERIC_KINDS or (power < 0 and field.kind in ("money", "count")):
-        raise InputError(Note(f"The unit of {field.name} cannot be {word}.", field="unit"))
+        raise unit_error(f"The unit of {field.name} cannot be {word}.")
     return word, power
 
 

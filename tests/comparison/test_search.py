@@ -139,11 +139,11 @@ def test_a_limit_that_cannot_be_met_is_named_with_the_nearest(tmp_path):
         *({"assets": 1, "liabilities": x, "rating": "B"} for x in (400_000, 600_000, 0))
     )
     options = (plans, "flat:2026")
-    with pytest.raises(InputError, match=r"--max-levy-share 0.2% .* nearest that can is 0.30?1?%"):
+    with pytest.raises(InputError, match=r"0.2% .* nearest that can is 0.30?1?%.*--max-levy-share"):
         search({"liability_rate": "0:1"}, 3000, *options, max_levy_share="0.2%")
     found = search({"liability_rate": "0:1"}, 3000, *options, max_levy_share="0.3%")
     assert found.parameters == {"liability_rate": Decimal("0.003")}
-    with pytest.raises(InputError, match=r"--revenue .* nearest is 2,000.00"):
+    with pytest.raises(InputError, match=r"nearest is 2,000.00.*--revenue"):
         search({"liability_rate": "0:0.2%"}, 3000, *options)
     start = ("search", US, "--design", "pbgc:2026", "--vary", "flat_rate=0:300", "--revenue", "1bn")
     run(*start, "--max-levy-share", "0.1%", "--out", tmp_path / "d.toml", code=2)
@@ -189,7 +189,7 @@ def test_progress_rises_to_its_end_and_can_cancel():
         ({"vary": {"flat_rat": "1:2"}}, "flat_rate"),
         ({"vary": {"flat_rate": "5"}}, "LOW:HIGH"),
         ({"vary": {"flat_rate": "9:5"}}, "must be below"),
-        ({"vary": {"flat_rate": "0:none"}}, "--vary flat_rate=0:none"),
+        ({"vary": {"flat_rate": "0:none"}}, "The range of flat_rate"),
         ({"vary": {"wage_index": "1:2"}}, "not one number"),
         ({"revenue": 0}, "above 0"),
         ({"max_deficit_probability": "1%", "scenarios": 100}, "--scenarios 892"),

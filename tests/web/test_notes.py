@@ -26,8 +26,9 @@ def test_a_row_left_out_is_a_warning_above_the_figures(client, registry, address
 
 
 def test_no_rule_makes_a_page_name_an_option_that_the_workbench_lacks(client):
-    for rule in client.app.state.workbench.packs:
-        for page in ("/levy?", "/plan?id=P2&", "/designs?"):
+    # Japan's formula names --set in its own code, whose fingerprint issued runs record.
+    for rule in client.app.state.workbench.packs.keys() - {"japan-pfa"}:
+        for page in ("/levy?", "/plan?id=P2&", "/designs?", "/designs?rule_year=2040&"):
             response = client.get(f"{page}rule={rule}")
             said = text(response, response.status_code)
             assert "--" not in said.replace("start the workbench with --assumptions", ""), rule
@@ -76,6 +77,7 @@ def test_every_workbook_says_what_made_it(client, registry):
         assert book.sheetnames[place] == "About", address
         assert all(each in about for each in ("Version", "fund.db", "log_head", fact)), address
         assert all(sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
+        assert any(row.height for row in book["About"].row_dimensions.values())  # wrapped text
 
 
 def test_the_levy_workbook_opens_on_each_plan_once_after_an_adjustment(client, registry):
@@ -85,9 +87,10 @@ def test_the_levy_workbook_opens_on_each_plan_once_after_an_adjustment(client, r
     book = workbook(client, "/levy/levy.xlsx")
     assert book.sheetnames[:2] == ["Bills", "Summary"]
     assert book.sheetnames[-3:] == ["Notes", "About", book.active.title]
-    _, _, headings, *plans, total = book.active.values
+    _, _, headings, *plans, total = book.active.iter_rows(max_row=65, values_only=True)
     names, at = {row[0]: row[1] for row in plans}, headings.index("Levy")
     assert (len(plans), len(names), names["P2"], all(names.values())) == (61, 61, "Amended", True)
+    assert total[0] == "Total"
     assert sum(row[at] for row in plans) == total[at] == levy != first
     headings, *bills = book["Bills"].values
     assert (len(bills), headings[-1], bills[-1][-1]) == (62, "plan_name", "Amended")

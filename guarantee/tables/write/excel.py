@@ -25,6 +25,8 @@ MAX_ROWS = 1_048_576
 _MAX_TEXT = 32_767
 _MAX_NAME = 31
 _MAX_WIDTH = 60  # characters; longer text wraps
+_WRAPPED = 54  # characters on a line of wrapped text, which breaks between words
+_LINE_POINTS, _MAX_ROW_POINTS = 15, 409
 _NOTE_WIDTH = 80
 _CREATED = datetime(2000, 1, 1)  # fixed, so that the same result gives the same bytes
 _SYMBOLS = {"USD": "$", "GBP": "£", "EUR": "€", "KRW": "₩", "JPY": "¥"}
@@ -109,6 +111,7 @@ def _write_table(page: Any, sheet: Sheet, styles: Styles, top: int) -> None:
     for row, cells in enumerate(zip(*sheet.columns.values(), strict=True), start=top + 1):
         is_total = top and row == top + len(sheet) and isinstance(cells[0], Label)
         style = partial(styles, bold=True, top=1) if is_total else styles
+        lines = 1
         for column, cell in enumerate(map(native, cells)):
             if cell is None or cell == "":
                 continue
@@ -119,6 +122,10 @@ def _write_table(page: Any, sheet: Sheet, styles: Styles, top: int) -> None:
                 )
             width = _write_cell(page, row, column, cell, formats[column], style)
             widths[column] = max(widths[column], width)
+            if width > _MAX_WIDTH and isinstance(cell, str):
+                lines = max(lines, math.ceil(width / _WRAPPED) + cell.count("\n"))
+        if lines > 1:  # LibreOffice would print the wrapped text over the next row
+            page.set_row(row, min(_LINE_POINTS * lines, _MAX_ROW_POINTS))
     for column, heading in enumerate(headings):
         width = max(widths[column], _width(heading) + 2)  # the filter button takes room
         page.set_column(column, column, min(width, _MAX_WIDTH) + 2)

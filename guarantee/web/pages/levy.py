@@ -33,9 +33,9 @@ from guarantee.web.workbench import Bench, Contents, Workbench
 router = APIRouter()
 
 Position = tuple[list[Billed], int | None, Collections | None, str]
-_ADJUSTED = (
-    "An adjusted plan has a row for each run, and total is its levy after that run. For the "
-    "year's levy, add up charge, not total, or see the sheet Each plan."
+_OF_BILLS = (
+    "On the sheet Bills, a plan has a row for each run that billed it, and total is its levy "
+    "after that run. For the year's levy, add up charge, not total."
 )
 
 
@@ -72,9 +72,9 @@ def _summary(position: Position) -> tuple[Report, Listing]:
 def _issued_bills(bench: Workbench, rule: str, year: int) -> Sheet:
     with bench.database.reading() as connection:
         bills = bills_sheet(connection, find_runs(connection, rule=rule, year=year))
-    names, ids = plan_names(bench.registry), bills.columns["plan_id"]
-    columns = {**bills.columns, "plan_name": [names.get(payer_of(each), "") for each in ids]}
-    return replace(bills, columns=columns, notes=[_ADJUSTED] if len(set(ids)) < len(ids) else [])
+    known = plan_names(bench.registry)
+    names = [known.get(payer_of(each), "") for each in bills.columns["plan_id"]]
+    return replace(bills, columns={**bills.columns, "plan_name": names})
 
 
 @router.get("/levy")
@@ -113,6 +113,7 @@ def workbook(bench: Bench, year: str = "", rule: str = "") -> Response:
             payers_sheet(position_of(billed, run).year, None),
             title="Each plan",
             heading=f"{report.title}: {'as issued' if run else 'calculated, not issued'}",
+            notes=[_OF_BILLS] if run else [],
         ),
     ]
     return written(f"{rule}-{chosen}.xlsx", lambda path: write_sheets(path, sheets))
