@@ -13,7 +13,7 @@ from guarantee.risk.assumptions import under_assumptions
 from guarantee.tables.cells.values import parse_option
 from guarantee.tables.source import TableSource
 from guarantee.web.forms import Errors
-from guarantee.web.workbench import Contents, Workbench
+from guarantee.web.workbench import Workbench
 
 PREFIX = "set."
 DESIGN_FIELDS = ("rule", "rule_year", "year", "name", "probability", "same_revenue")
@@ -64,11 +64,8 @@ def base_year(bench: Workbench, rule: str, year: int) -> int:
     return min(max(year, manifest.first_year), manifest.last_year)
 
 
-def read_form(
-    bench: Workbench, contents: Contents, rule: str, form: Mapping[str, str]
-) -> DesignForm:
+def read_form(bench: Workbench, year: int, rule: str, form: Mapping[str, str]) -> DesignForm:
     """Raises InputError if there is no such base; any other fault is put beside its field."""
-    year = contents.year(form.get("year"))
     if rule not in bench.packs:
         raise InputError(f"The rule {rule} is not installed here.")
     base = load_design_of(bench.packs[rule], form.get("rule_year") or base_year(bench, rule, year))

@@ -93,13 +93,15 @@ class Workbench:
                 self._results.popitem(last=False)
         return found
 
-    def rule(self, contents: Contents, asked: str | None, year: int) -> str:
-        """By default the rule that was last issued, for this year if any was."""
-        issued = [rule for rule, of_year in contents.runs if of_year == year]
+    def chosen(self, year: str | None, asked: str | None) -> tuple[Contents, int, str]:
+        """The year and the rule: by default the one last issued, for this year if any was."""
+        contents = self.contents()
+        number = contents.year(year)
+        issued = [rule for rule, of_year in contents.runs if of_year == number]
         if asked and asked not in self.packs and asked not in issued:
             raise InputError(f"There is no rule named {asked!r}.")
         others = [rule for rule, _ in contents.runs if rule in self.packs]
-        return asked or [_FIRST_RULE, *others, *issued][-1]
+        return contents, number, asked or [_FIRST_RULE, *others, *issued][-1]
 
     def recording(self, **facts: object) -> AbstractContextManager[None]:
         """A result that is made within it states these facts, and what was read for it."""

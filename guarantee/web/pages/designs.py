@@ -60,9 +60,8 @@ def _against_base(bench: Workbench, contents: Contents, form: DesignForm) -> Com
 
 
 def valid_design(bench: Workbench, values: Mapping[str, str]) -> tuple[DesignForm, Compared]:
-    contents = bench.contents()
-    rule = bench.rule(contents, values.get("rule"), contents.year(values.get("year")))
-    form = read_form(bench, contents, rule, values)
+    contents, year, rule = bench.chosen(values.get("year"), values.get("rule"))
+    form = read_form(bench, year, rule, values)
     if form.errors:
         raise InputError(" ".join(map(worded, form.errors.values())))
     return form, _against_base(bench, contents, form)
@@ -118,11 +117,10 @@ def _figures(found: Compared) -> list[Figure]:
 
 
 def designs_page(bench: Workbench, values: Mapping[str, str], errors: Errors) -> HTMLResponse:
-    contents = bench.contents()
-    year = contents.year(values.get("year"))
-    rule, form, found = bench.rule(contents, values.get("rule"), year), None, None
+    contents, year, rule = bench.chosen(values.get("year"), values.get("rule"))
+    form, found = None, None
     try:
-        form = read_form(bench, contents, rule, values)
+        form = read_form(bench, year, rule, values)
         errors |= form.errors
         found = None if form.errors else _against_base(bench, contents, form)
     except InputError as error:

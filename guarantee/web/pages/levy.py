@@ -79,9 +79,7 @@ def _issued_bills(bench: Workbench, rule: str, year: int) -> Sheet:
 
 @router.get("/levy")
 def levy(bench: Bench, year: str = "", rule: str = "") -> HTMLResponse:
-    contents = bench.contents()
-    chosen = contents.year(year)
-    rule = bench.rule(contents, rule, chosen)
+    contents, chosen, rule = bench.chosen(year, rule)
     body, errors = "", {}
     try:
         with bench.recording(rule=rule, year=chosen):
@@ -99,9 +97,7 @@ def levy(bench: Bench, year: str = "", rule: str = "") -> HTMLResponse:
 
 @router.get("/levy/levy.xlsx")
 def workbook(bench: Bench, year: str = "", rule: str = "") -> Response:
-    contents = bench.contents()
-    chosen = contents.year(year)
-    rule = bench.rule(contents, rule, chosen)
+    contents, chosen, rule = bench.chosen(year, rule)
     with bench.recording(rule=rule, year=chosen):
         billed, run, *_ = position = _position(bench, contents, rule, chosen)
         report, result = _summary(position)

@@ -107,9 +107,8 @@ def _account_pages(bench: Workbench, plan_id: str) -> list[Sheet]:
 def plan(
     bench: Bench, id: str, year: str = "", rule: str = "", contribution: str = ""
 ) -> HTMLResponse:
-    contents = bench.contents()
-    chosen = contents.year(year)
-    rule, records = bench.rule(contents, rule, chosen), _records(bench, id)
+    contents, chosen, rule = bench.chosen(year, rule)
+    records = _records(bench, id)
     filing = _filing(bench, contents, id, chosen)
     fields = filing.fields if filing else {}
     shown: dict[str, Any] = {"figures": [], "working": [], "notes": [], "saving": "", "errors": {}}
@@ -170,9 +169,8 @@ def account(bench: Bench, id: str) -> Response:
 def statement(
     bench: Bench, id: str, year: str = "", rule: str = "", contribution: str = ""
 ) -> Response:
-    contents = bench.contents()
-    chosen = contents.year(year)
-    billed = _billed(bench, contents, id, bench.rule(contents, rule, chosen), chosen)
+    contents, chosen, rule = bench.chosen(year, rule)
+    billed = _billed(bench, contents, id, rule, chosen)
     parse_contribution(contribution or None, _CONTRIBUTION)
     pdf = statement_bytes([billed], id, contribution=contribution or None, settings=bench.settings)
     return download(f"statement-{id[:80]}-{chosen}.pdf", pdf)
