@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias, Union
 
 from guarantee.core.errors import InputError
 from guarantee.core.fields import NUMERIC_KINDS, Field
+from guarantee.core.notes import Note, Remedy
 from guarantee.tables.grid import Grid
 
 if TYPE_CHECKING:
@@ -18,6 +19,11 @@ _KOREAN = {"원": 0, "천원": 3, "만원": 4, "백만원": 6, "억원": 8}
 _POWERS = {**MULTIPLES, **_KOREAN, "percent": -2, "per-thousand": -3}
 # These say what a table by age means, and do not scale it.
 MEANINGS = {"mortality": ("yearly", "per-band"), "salary_scale": ("index", "rises")}
+
+
+def unit_error(finding: str) -> InputError:
+    remedy = Remedy("For one field", "--unit", "FIELD=UNIT", "write")
+    return InputError(Note(finding, "unit", remedy, field="unit"))
 
 
 def unit_pairs(unit: str | None) -> list[tuple[str, str]]:
@@ -32,11 +38,10 @@ def unit_pairs(unit: str | None) -> list[tuple[str, str]]:
             word += "s"
         allowed = [*_POWERS, *MEANINGS.get(name, ())] if name else [*MULTIPLES, *_KOREAN]
         if word not in allowed:
-            advice = "" if name else " For one field, write --unit FIELD=UNIT."
-            raise InputError(f"--unit must be one of {', '.join(allowed)}, not {word!r}.{advice}")
+            raise unit_error(f"The unit must be one of {', '.join(allowed)}, not {word!r}.")
         for other, said in pairs:
             if other == name and said != word and (said in _POWERS) == (word in _POWERS):
-                raise InputError(f"--unit gives both {said} and {word}. Keep one.")
+                raise unit_error(f"The unit is both {said} and {word}. Keep one.")
         pairs.append((name, word))
     return pairs
 
@@ -53,7 +58,7 @@ def given_unit(unit: str | None, field: Field) -> tuple[str, int] | None:
         return None
     power = _POWERS[word]
     if field.kind not in NUMERIC_KINDS or (power < 0 and field.kind in ("money", "count")):
-        raise InputError(f"--unit: {field.name} cannot be in {word}.")
+        raise unit_error(f"The unit of {field.name} cannot be {word}.")
     return word, power
 
 
@@ -72,6 +77,7 @@ class TableSource:
     date_order: str | None = None  # "dmy", "mdy" or "ymd"
     unit: str | None = None  # "thousands" for all amounts, or "assets=millions,rate=percent"
     has_headings: bool = True  # if not, the columns are called x1, x2 and so on
+    name: str | None = None  # what messages call a file; by default its path
 
     def __post_init__(self) -> None:
         unit_pairs(self.unit)

@@ -12,7 +12,8 @@ from guarantee.packs.parameters import NONE, Parameter
 from guarantee.risk.assumptions import under_assumptions
 from guarantee.tables.cells.values import parse_option
 from guarantee.tables.source import TableSource
-from guarantee.web.workbench import Contents, Workbench
+from guarantee.web.forms import Errors
+from guarantee.web.workbench import Workbench
 
 PREFIX = "set."
 DESIGN_FIELDS = ("rule", "rule_year", "year", "name", "probability", "same_revenue")
@@ -20,7 +21,7 @@ SEARCH_ROWS = [f"vary{row}" for row in range(1, 5)]
 
 
 @dataclass(frozen=True)
-class Entry:
+class ParameterField:
     key: str
     label: str
     text: str
@@ -37,8 +38,8 @@ class DesignForm:
     probability: Decimal | None  # for sponsors that have none
     name: str
     same_revenue: bool
-    entries: list[Entry]
-    errors: dict[str, object]
+    fields: list[ParameterField]
+    errors: Errors
 
     def plans(self, bench: Workbench) -> TableSource:
         defaults = {} if self.probability is None else {"insolvency_probability": self.probability}
@@ -63,17 +64,14 @@ def base_year(bench: Workbench, rule: str, year: int) -> int:
     return min(max(year, manifest.first_year), manifest.last_year)
 
 
-def read_form(
-    bench: Workbench, contents: Contents, rule: str, form: Mapping[str, str]
-) -> DesignForm:
+def read_form(bench: Workbench, year: int, rule: str, form: Mapping[str, str]) -> DesignForm:
     """Raises InputError if there is no such base; any other fault is put beside its field."""
-    year = contents.year(form.get("year"))
     if rule not in bench.packs:
         raise InputError(f"The rule {rule} is not installed here.")
     base = load_design_of(bench.packs[rule], form.get("rule_year") or base_year(bench, rule, year))
     base = under_assumptions(replace(base, name=f"{rule} {base.year_label}"), bench.assumptions)
-    errors: dict[str, object] = {}
-    entries, changes = [], {}
+    errors: Errors = {}
+    fields, changes = [], {}
     for name, parameter in base.pack.parameters.items():
         value, key = base.periods[0].values.get(name), PREFIX + name
         if name == "minor_unit":
@@ -99,17 +97,20 @@ def read_form(
             hint += f": {original}"
         is_rate = value is not None and bool(parameter.scalable or parameter.limit)
         main = is_rate or name in changes or key in errors
-        entries.append(Entry(key, parameter.label, text, hint, bool(parameter.columns), main))
+        fields.append(
+            ParameterField(key, parameter.label, text, hint, bool(parameter.columns), main)
+        )
     probability = None
     try:
         if form.get("probability"):
-            probability = parse_option("share", form["probability"], "--probability")
+            probability = parse_option("share", form["probability"], "Probability")
     except InputError as error:
         errors["probability"] = error
     name = form.get("name", "")[:60] or "your design"
-    name += " (changed)" * (name == base.name)
+    if name == base.name:
+        name += " (changed)"
     return DesignForm(
-        year, base, changes, probability, name, bool(form.get("same_revenue")), entries, errors
+        year, base, changes, probability, name, bool(form.get("same_revenue")), fields, errors
     )
 
 
