@@ -39,7 +39,7 @@ def comparison_study(
     found: Compared, command: str, title: str, answer: str, first: Sequence[Section]
 ) -> Report:
     """The usual report, behind the study's own opening."""
-    usual = comparison_report(found, command)
+    usual = comparison_report(found)
     detail, *rest = usual.sections
     detail = replace(detail, text=usual.lead, blocks=[*usual.warnings, *detail.blocks])
     return replace(usual, title=title, lead=answer, warnings=(), sections=[*first, detail, *rest])

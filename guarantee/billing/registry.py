@@ -95,8 +95,7 @@ class Registry:
 
     def log(self) -> "pd.DataFrame":
         """Who did what, when and why."""
-        with self._database.reading() as connection:
-            return listings.log_sheet(connection).to_frame()
+        return listed_in(self, listings.log_sheet).to_frame()
 
     def years(self) -> list[int]:
         """The years that have filings, in order."""
@@ -123,8 +122,7 @@ class Registry:
 
     def history(self, plan_id: str) -> "pd.DataFrame":
         """Every version of the plan's filings."""
-        with self._database.reading() as connection:
-            return listings.history_sheet(connection, plan_id).to_frame()
+        return listed_in(self, listings.history_sheet, plan_id).to_frame()
 
     @job
     def issue(
@@ -157,8 +155,7 @@ class Registry:
         return issue(self._database, load_design(rule, year, changes, self._rules_dir), options)
 
     def runs(self, *, rule: str | None = None, year: Year | None = None) -> "pd.DataFrame":
-        with self._database.reading() as connection:
-            return listings.runs_sheet(connection, rule, optional_year(year)).to_frame()
+        return listed_in(self, listings.runs_sheet, rule, optional_year(year)).to_frame()
 
     def bills(self, run: int | None = None) -> "pd.DataFrame":
         """The bills of one run, by default the latest."""
@@ -232,8 +229,7 @@ class Registry:
             return record_payments(books, table, expected, dry_run)
 
     def payments(self, plan_id: str | None = None) -> "pd.DataFrame":
-        with self._database.reading() as connection:
-            return listings.payments_sheet(connection, plan_id).to_frame()
+        return listed_in(self, listings.payments_sheet, plan_id).to_frame()
 
     def notice(
         self,
@@ -371,14 +367,12 @@ class Registry:
     def account(self, plan_id: str, as_of: Day | None = None) -> "pd.DataFrame":
         """Every entry, with a running balance."""
         day = parse_day(as_of or date.max, "--as-of")
-        with self._database.reading() as connection:
-            return listings.account_sheet(connection, plan_id, day).to_frame()
+        return listed_in(self, listings.account_sheet, plan_id, day).to_frame()
 
     def journal(self, since: Day | None = None, through: Day | None = None) -> "pd.DataFrame":
         """Debits and credits for the general ledger."""
         days = parse_day(since or date.min, "--from"), parse_day(through or date.max, "--through")
-        with self._database.reading() as connection:
-            return listings.journal_sheet(connection, *days).to_frame()
+        return listed_in(self, listings.journal_sheet, *days).to_frame()
 
 
 def _money(amount: Amount, option: str = "--amount", signed: bool = False) -> Decimal:
@@ -420,6 +414,11 @@ def audit_of(
         name = registry._database.name
         runs = find_runs(connection) if everything else require_runs(connection, name, *chosen)
         return audit(connection, runs, registry._rules_dir, head)
+
+
+def listed_in(registry: Registry, listing: Callable[..., Sheet], *terms: object) -> Sheet:
+    with registry._database.reading() as connection:
+        return listing(connection, *terms)
 
 
 def database_of(registry: Registry) -> Database:

@@ -24,8 +24,7 @@ _COMMANDS = {
     "Supervision": {"supervision": "benefit watch funding_notices"},
     "Actuarial": {
         "actuarial.value": "value",
-        "actuarial.premium": "premium",
-        "actuarial.ias19": "ias19",
+        "actuarial.premium": "premium ias19",
         "actuarial.project": "project",
         "actuarial.alm": "alm",
     },
@@ -43,8 +42,8 @@ _GROUPS = {
         {
             "registry.runs": "issue list_ show verify source summary",
             "registry.payments": "pay payments notice balance letters",
-            "registry.corrections": "void reverse refund move waive write_off",
-            "registry.books": "charge account aged suspense journal close",
+            "registry.books": "void reverse refund move waive write_off "
+            "charge account aged suspense journal close",
         },
     ),
     "calibrate": (

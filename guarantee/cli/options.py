@@ -1,6 +1,7 @@
 """Options that mean the same in every command."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
@@ -13,6 +14,7 @@ from guarantee.core.errors import InputError
 
 if TYPE_CHECKING:
     from guarantee.billing.registry import Registry
+    from guarantee.core.sheet import Sheet
     from guarantee.tables.source import TableSource
 
 
@@ -151,6 +153,12 @@ def open_registry(db: str | None, rules_dir: list[Path] | None = None) -> "Regis
     from guarantee.billing.registry import Registry
 
     return Registry(address, rules_dir=rules_dir)
+
+
+def looked_up(db: str | None, listing: "Callable[..., Sheet]", *terms: object) -> "Sheet":
+    from guarantee.billing.registry import listed_in
+
+    return listed_in(open_registry(db), listing, *terms)
 
 
 DesignFile = Annotated[

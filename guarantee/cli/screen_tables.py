@@ -10,7 +10,7 @@ from rich.text import Text
 
 from guarantee.core.display import printable
 from guarantee.core.sheet import Sheet
-from guarantee.reporting.kit.cell_text import ShownColumn, shown_columns
+from guarantee.reporting.kit.short_tables import ShownColumn, shown_columns
 
 _GAP = 3
 _PROSE = 20  # the narrowest that sentences are still easy to read

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from decimal import Decimal
+from decimal import Context, Decimal
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +18,9 @@ from guarantee.comparison.responses import response_note
 from guarantee.comparison.result import Compared, ComparedDesign, Comparison, compared_design
 from guarantee.comparison.scaling import scale_with_split
 from guarantee.comparison.solvency import simulate_designs
-from guarantee.comparison.sweep import swept_designs
 from guarantee.core.display import Display
-from guarantee.core.errors import InputError
-from guarantee.core.money import EXACT, NO_CURRENCY, minor_unit
+from guarantee.core.errors import InputError, suggestion
+from guarantee.core.money import EXACT, NO_CURRENCY, minor_unit, plain
 from guarantee.core.notes import Remedy, prefixed, warning
 from guarantee.core.provenance import job
 from guarantee.levy.design import Design, load_design, load_design_of
@@ -41,8 +40,37 @@ from guarantee.simulation.runner import Progress
 from guarantee.tables.cells.values import parse_mapping, parse_option
 from guarantee.tables.source import Source
 
+MOST_VALUES = 25
 MODELS, MATCHES = ("exchange", "merton"), ("first-year", "lifetime")
 EXTRA_FIELDS = (*SIMULATION_FIELDS, *PRICING_FIELDS)
+
+
+def swept_designs(
+    designs: Sequence[Design], name: str, values: str | Sequence[object]
+) -> list[Design]:
+    """Variants of the first design that has the parameter. Text is a,b,c or first:last:count."""
+    base = next((design for design in designs if name in design.pack.parameters), None)
+    if base is None:
+        known = {each for design in designs for each in design.pack.parameters}
+        raise InputError(f"--sweep: no design has a parameter {name!r}. {suggestion(name, known)}")
+    if base.pack.parameters[name].columns:
+        raise InputError(f"--sweep: {name} is a table. Compare a design file for each table.")
+    if isinstance(values, str):
+        values = _evenly(base, name, values) if ":" in values else values.split(",")
+    if not 2 <= len(values) <= MOST_VALUES:
+        raise InputError(f"--sweep takes from 2 to {MOST_VALUES} values.")
+    return [replace(base.changed({name: x}), name=f"{base.name}, {name} = {x}") for x in values]
+
+
+def _evenly(base: Design, name: str, text: str) -> list[str]:
+    *ends, count = text.split(":")
+    if len(ends) != 2 or not count.strip().isdecimal() or not 2 <= int(count) <= MOST_VALUES:
+        raise InputError(f"--sweep takes first:last:count, with a count from 2 to {MOST_VALUES}.")
+    first, last = (base.changed({name: end}).changes[name] for end in ends)
+    if not all(hasattr(end, "is_finite") and end.is_finite() for end in (first, last)):
+        raise InputError("--sweep needs numbers at both ends of a range.")
+    steps = (first + (last - first) * step / (int(count) - 1) for step in range(int(count)))
+    return [plain(Context(prec=10).plus(each)) for each in steps]
 
 
 @job

@@ -10,8 +10,8 @@ from typing import TypeAlias
 from guarantee.core.errors import InputError, suggestion
 from guarantee.core.fields import Field
 from guarantee.core.shipped import shipped
-from guarantee.packs.checks import check_files
 from guarantee.packs.pack import RulePack, input_field, load_pack
+from guarantee.packs.statutes import check_files
 from guarantee.plans.fields import PLAN_FIELDS
 
 ENTRY_POINT_GROUP = "guarantee.rules"

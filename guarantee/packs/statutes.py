@@ -1,14 +1,42 @@
-"""Dated figures of law that set no premium: a folder of rules/benefits/, checks/ or bases/."""
+"""Law that sets no premium: the figures and tests in rules/benefits/, checks/ and bases/."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from guarantee.core.toml_files import read_toml, validated
+from pydantic import Field as Constraint
+
+from guarantee.core.shipped import shipped
+from guarantee.core.toml_files import Strict, read_toml, validated
 from guarantee.packs.changes import parse_changes
+from guarantee.packs.manifest import Input, Name
 from guarantee.packs.parameters import Parameter, ParameterFile, Value, dated_values
 from guarantee.packs.traced_rates import CHANGED, TracedRates
+
+
+class Check(Strict):
+    """A function of the same name is in the folder's checks.py."""
+
+    title: str
+    amount: str  # what a flag's amount is
+    reference: str
+    needs: tuple[Name, ...] = ()  # without any of these, a plan is not assessed
+
+
+class CheckFile(Strict):
+    country: str = ""  # none: it applies everywhere
+    currency: str = ""
+    by_default: bool = True  # where the user names no country
+    proposal: bool = False  # not law, so not even listed unless its country is named
+    reads: tuple[Name, ...] = ()  # other rules' fields
+    inputs: dict[Name, Input] = Constraint(default_factory=dict)
+    checks: dict[Name, Check]
+
+
+def check_files() -> dict[Path, CheckFile]:
+    paths = sorted(shipped("rules").glob("checks/*/checks.toml"))
+    return {path.parent: validated(CheckFile, read_toml(path), path) for path in paths}
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import filecmp
 import os
 import shutil
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
@@ -18,15 +18,56 @@ from guarantee.core.batches import batches
 from guarantee.core.errors import InputError
 from guarantee.core.files import replacing
 from guarantee.core.provenance import current, record_input
-from guarantee.registry import copying, write_lock
+from guarantee.registry import write_lock
 from guarantee.registry.address import database_url
 from guarantee.registry.models import ACTIONS
 
+_ROWS_COPIED = 5000
 FORMATS = ("1", "2")  # the migrations' revisions, oldest first
 VERSION_TABLE = "guarantee_format"
 _UNTRANSLATABLE = "22P05"  # PostgreSQL's code for a character that its encoding lacks
 _UTF8 = "Keep the registry in a database created with ENCODING 'UTF8'"
 _BATCH = 5000
+
+
+def copy_pages(source: sqlite3.Connection, file: Path) -> None:
+    with closing(sqlite3.connect(file)) as copy:
+        source.backup(copy)
+
+
+def copy_rows(source: sa.Connection, file: Path, build: Callable[[sa.Connection], None]) -> None:
+    """`build` makes the tables, so that the copy has SQLite's own constraints and triggers."""
+    engine = sa.create_engine(
+        "sqlite://",
+        poolclass=sa.NullPool,
+        creator=lambda: sqlite3.connect(file, isolation_level=None),
+    )
+    with engine.begin() as copy:
+        copy.exec_driver_sql("BEGIN")
+        build(copy)
+        # The triggers guard against edits, and are put back once the rows are in.
+        triggers = copy.exec_driver_sql(
+            "SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"
+        ).all()
+        for name, _ in triggers:
+            copy.exec_driver_sql(f'DROP TRIGGER "{name}"')
+        ours, theirs = sa.MetaData(), sa.MetaData()
+        ours.reflect(copy)
+        for name, table in ours.tables.items():
+            original = sa.Table(name, theirs, autoload_with=source)
+            query = sa.select(original).order_by(*original.primary_key)
+            copy.execute(table.delete())
+            with source.execute(query.execution_options(yield_per=_ROWS_COPIED)) as rows:
+                for batch in rows.mappings().partitions(_ROWS_COPIED):
+                    copy.execute(table.insert(), [dict(row) for row in batch])
+        for _, statement in triggers:
+            copy.exec_driver_sql(statement)
+
+
+def damage(file: Path) -> str | None:
+    with closing(sqlite3.connect(file)) as copy:
+        (verdict,) = copy.execute("PRAGMA integrity_check(1)").fetchone()
+    return None if verdict == "ok" else str(verdict).splitlines()[-1]
 
 
 class NoRegistryError(InputError):
@@ -98,11 +139,11 @@ class Database:
             with self._transaction(write=False, create=False) as connection:
                 found = str(self._format(connection, create=False))
                 if self._file:
-                    copying.copy_pages(_driver(connection), draft)
+                    copy_pages(_driver(connection), draft)
                     shutil.copymode(self._file, draft)
                 else:
-                    copying.copy_rows(connection, draft, lambda copy: _upgrade(copy, found))
-            if fault := copying.damage(draft):
+                    copy_rows(connection, draft, lambda copy: _upgrade(copy, found))
+            if fault := damage(draft):
                 raise InputError(f"{self.name} is damaged ({fault}). No backup was made.")
 
     @contextmanager

@@ -1,6 +1,5 @@
 """IAS 19 accounts as a screen and as a report."""
 
-from pathlib import Path
 from typing import Any
 
 from guarantee.actuarial.accounting.accounts import Accounts
@@ -9,12 +8,11 @@ from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Lines, Series
 from guarantee.reporting.kit.page import (
     Figure,
+    Pages,
     Pair,
-    Preformatted,
     Report,
     Section,
     Totalled,
-    save_report,
 )
 from guarantee.result import table_of
 
@@ -104,7 +102,7 @@ def _statement(title: str, rows: Rows, names: tuple[str, ...], currency: str) ->
     return Totalled(Sheet(title, {"": labels} | years, dict.fromkeys(years, "money"), currency))
 
 
-def write_accounts_report(accounts: Accounts, path: str | Path, command: str = "") -> None:
+def accounts_pages(accounts: Accounts) -> Pages:
     sheet = table_of(accounts)
     methods, currency = _by_method(sheet), sheet.currency
     money, first = Display(currency).compact, next(iter(methods.values()))
@@ -148,7 +146,6 @@ def write_accounts_report(accounts: Accounts, path: str | Path, command: str = "
             )
             for method, rows in methods.items()
         ),
-        *([Section("To run it again", "", [Preformatted(command)])] if command else []),
     ]
     report = Report(
         "The plan in its sponsor's accounts",
@@ -162,4 +159,4 @@ def write_accounts_report(accounts: Accounts, path: str | Path, command: str = "
         sections,
         [f"The statements show the last {_MOST_YEARS} years."] if len(years) > _MOST_YEARS else [],
     )
-    save_report(path, report, [sheet], accounts)
+    return report, [sheet]

@@ -1,7 +1,6 @@
 """An ALM study as a screen and as a report."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from guarantee.actuarial.alm.alm_plan import AlmPlan
@@ -10,7 +9,13 @@ from guarantee.core.display import Display, percent
 from guarantee.core.errors import counted
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Bars, Fan, Lines, Series
-from guarantee.reporting.kit.page import Figure, Pair, Preformatted, Report, Section, save_report
+from guarantee.reporting.kit.page import (
+    Figure,
+    Pages,
+    Pair,
+    Report,
+    Section,
+)
 from guarantee.result import by_title, sheets_of, table_of
 
 _YEARS = Axis("Years from now", "year")
@@ -209,7 +214,7 @@ def _funding(plan: AlmPlan) -> Section:
     )
 
 
-def write_alm_report(plan: AlmPlan, path: str | Path, command: str = "") -> None:
+def alm_pages(plan: AlmPlan) -> Pages:
     sheets, summary = by_title(sheets_of(plan)), plan.summary
     years, rates, money = sheets["years"], sheets["rates"], Display(summary["currency"]).compact
     figures = [
@@ -240,9 +245,9 @@ def write_alm_report(plan: AlmPlan, path: str | Path, command: str = "") -> None
         ],
     )
     inputs = Section(
-        "To run it again",
+        "Inputs and assumptions",
         f"{_about(summary)}.",
-        [*([Preformatted(command)] if command else []), sheets["classes"], sheets["assumptions"]],
+        [sheets["classes"], sheets["assumptions"]],
     )
     report = Report(
         "Required return and allocation",
@@ -251,4 +256,4 @@ def write_alm_report(plan: AlmPlan, path: str | Path, command: str = "") -> None
         figures,
         [_investing(plan), _funding(plan), obligations, inputs],
     )
-    save_report(path, report, [replace(_headline(plan), title="Summary"), *sheets_of(plan)], plan)
+    return report, [replace(_headline(plan), title="Summary"), *sheets_of(plan)]

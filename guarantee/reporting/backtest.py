@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from guarantee.backtest.result import BAND, BAND_NOTE, MEASURES, Backtest, largest_gap
@@ -10,7 +9,7 @@ from guarantee.core.display import Display
 from guarantee.core.fields import Kind
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Fan
-from guarantee.reporting.kit.page import Figure, Preformatted, Report, Section, save_report
+from guarantee.reporting.kit.page import Figure, Pages, Report, Section
 from guarantee.result import sheets_of
 
 _COMPARED = (
@@ -115,7 +114,7 @@ def _chart(found: Backtest, name: str) -> Fan:
     )
 
 
-def backtest_report(found: Backtest, command: str = "") -> Report:
+def backtest_report(found: Backtest) -> Report:
     summary = found.summary
     gaps = {name: largest_gap(found, name) for name in MEASURES}
     figures = [
@@ -134,8 +133,6 @@ def backtest_report(found: Backtest, command: str = "") -> Report:
     ]
     departures = replace(_departures_sheet(found), title="")
     sections.append(Section("Exits and claims", _DEPARTED, [departures]))
-    if command:
-        sections.append(Section("To run it again", "", [Preformatted(command)]))
     subtitle = (
         f"The {summary['rule']} rule from {summary['year']}; liability basis "
         f"{summary['liability_basis']}; {summary['scenarios']:,} scenarios"
@@ -144,6 +141,6 @@ def backtest_report(found: Backtest, command: str = "") -> Report:
     return Report("Back-test", subtitle, _lead(found), figures, sections, warnings=warnings)
 
 
-def write_backtest_report(found: Backtest, path: str | Path, command: str = "") -> None:
+def backtest_pages(found: Backtest) -> Pages:
     notes = Sheet("Notes", {"note": [_lead(found), _COMPARED, _DEPARTED, BAND_NOTE, *found.notes]})
-    save_report(path, backtest_report(found, command), [*sheets_of(found), notes], found)
+    return backtest_report(found), [*sheets_of(found), notes]

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from guarantee.actuarial.projection.cases import CASE
@@ -10,7 +9,13 @@ from guarantee.actuarial.projection.result import Projected, Projection, project
 from guarantee.core.display import Display, short_percent
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Lines, Series
-from guarantee.reporting.kit.page import Figure, Pair, Preformatted, Report, Section, save_report
+from guarantee.reporting.kit.page import (
+    Figure,
+    Pages,
+    Pair,
+    Report,
+    Section,
+)
 from guarantee.reporting.kit.short_tables import compacted, first_rows
 from guarantee.result import sheets_of
 
@@ -42,7 +47,7 @@ def table_overview(sheet: Sheet) -> list[Sheet]:
     return [compacted(first_rows(sheet, *_ON_A_SCREEN, most=24))]
 
 
-def projection_report(projection: Projection, command: str = "") -> Report:
+def projection_report(projection: Projection) -> Report:
     found = projected_of(projection)
     money, rows = Display(projection.currency).compact, found.sheets["years"].records()
     last, peak = rows[-1], max(rows, key=lambda row: row["members"])
@@ -110,17 +115,14 @@ def projection_report(projection: Projection, command: str = "") -> Report:
         Section(
             "Inputs",
             "The paper is Han and Lee (2014). A stand-in replaces what it does not print.",
-            [
-                replace(found.sheets["inputs"], title=""),
-                *([Preformatted(command)] if command else []),
-            ],
+            [replace(found.sheets["inputs"], title="")],
         ),
     ]
     return Report("The insured system", _about(found), lead, figures, sections)
 
 
-def write_projection_report(projection: Projection, path: str | Path, command: str = "") -> None:
-    save_report(path, projection_report(projection, command), sheets_of(projection), projection)
+def projection_pages(projection: Projection) -> Pages:
+    return projection_report(projection), sheets_of(projection)
 
 
 def _design(found: Projected) -> str:

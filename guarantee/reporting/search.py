@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from guarantee.comparison.search.result import Search, background_of
@@ -10,13 +9,13 @@ from guarantee.core.display import Display, percent, short_percent
 from guarantee.core.sheet import Sheet, left_out_sheets
 from guarantee.levy.notes import show_parameter
 from guarantee.reporting.kit.charts import Axis, Lines, Series
-from guarantee.reporting.kit.page import Figure, Preformatted, Report, Section, save_report
+from guarantee.reporting.kit.page import Figure, Pages, Report, Section
 from guarantee.risk.assumptions import assumptions_sheet
 
 _FIGURES = dict.fromkeys(("starting", "found", "limit", "range"), "number")
 
 
-def write_search_report(search: Search, path: str | Path, command: str = "") -> None:
+def search_pages(search: Search) -> Pages:
     sheets = [
         *search_overview(search),
         _frontier_sheet(search),
@@ -24,14 +23,14 @@ def write_search_report(search: Search, path: str | Path, command: str = "") -> 
         *left_out_sheets(search.left_out),
         Sheet("Notes", {"note": [lead(search), *search.notes]}),
     ]
-    save_report(path, search_report(search, command), sheets, search)
+    return search_report(search), sheets
 
 
 def search_overview(search: Search) -> list[Sheet]:
     return [parameters_sheet(search), _measures_sheet(search)]
 
 
-def search_report(search: Search, command: str = "") -> Report:
+def search_report(search: Search) -> Report:
     about, found, start = background_of(search), search.found, search.start
     design, money = about.start, Display(about.start.currency).compact
     tiles = [
@@ -49,7 +48,6 @@ def search_report(search: Search, command: str = "") -> Report:
         "guarantee in the exchange model. The figures of both designs are from exact bills. A "
         "search cannot prove that no better design exists, and sponsors do not respond."
     )
-    again = [Preformatted(command, "To run it again")] if command else []
     return Report(
         "The fairest design found",
         f"From {design.name}, on {len(search.levies):,} plans",
@@ -58,9 +56,7 @@ def search_report(search: Search, command: str = "") -> Report:
         [
             Section("Beside the starting design", "", search_overview(search)),
             _frontier(search),
-            Section(
-                "Method and assumptions", method, [*again, assumptions_sheet(about.assumptions)]
-            ),
+            Section("Method and assumptions", method, [assumptions_sheet(about.assumptions)]),
         ],
     )
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from guarantee.actuarial.valuation.basis import LUMP_SUM
@@ -13,12 +12,10 @@ from guarantee.core.sheet import Sheet, facts_sheet, left_out_sheets
 from guarantee.reporting.kit.charts import Axis, Bars, Lines, Series
 from guarantee.reporting.kit.page import (
     Figure,
+    Pages,
     Pair,
-    Preformatted,
     Report,
     Section,
-    check_report_ending,
-    save_report,
 )
 from guarantee.reporting.kit.short_tables import SCREEN_ROWS, first_rows
 from guarantee.result import sheets_of, table_of
@@ -194,7 +191,7 @@ def _other_assumptions(result: Valued) -> Section:
     )
 
 
-def write_valuation_report(result: Valued, path: str | Path, command: str = "") -> None:
+def valuation_pages(result: Valued) -> Pages:
     summary, compact = result.summary, Display(result.currency).compact
     money = Axis(kind="money", currency=result.currency)
     figures = [
@@ -228,8 +225,6 @@ def write_valuation_report(result: Valued, path: str | Path, command: str = "") 
             Section("Left out", "", [replace(each, title="")])
             for each in left_out_sheets(result.left_out)
         ),
-        *([Section("To run it again", "", [Preformatted(command)])] if command else []),
     ]
     report = Report("Valuation of the liabilities", _scope(result), lead, figures, sections)
-    is_workbook = check_report_ending(path) == ".xlsx"
-    save_report(path, report, sheets_of(result) if is_workbook else [], result)
+    return report, sheets_of(result)

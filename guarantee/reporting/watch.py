@@ -2,14 +2,19 @@
 
 from dataclasses import replace
 from decimal import Decimal
-from pathlib import Path
 
 from guarantee.core.display import Display
 from guarantee.core.errors import counted
 from guarantee.core.notes import as_note
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Bars
-from guarantee.reporting.kit.page import Figure, Pair, Preformatted, Report, Section, save_report
+from guarantee.reporting.kit.page import (
+    Figure,
+    Pages,
+    Pair,
+    Report,
+    Section,
+)
 from guarantee.reporting.kit.short_tables import compacted
 from guarantee.result import by_title, sheets_of, table_of
 from guarantee.supervision.watch.watch_list import WatchList
@@ -126,7 +131,7 @@ def _concentration(found: WatchList) -> Section:
     return Section("Concentration of exposure", " ".join(words), [Pair(*charts)])
 
 
-def watch_report(found: WatchList, command: str = "") -> Report:
+def watch_report(found: WatchList) -> Report:
     sheets, flagged = by_title(sheets_of(found)), _flagged(found)
     figures = [
         Figure("Plans flagged", f"{flagged:,}", f"of {len(sheets['plans']):,}"),
@@ -151,10 +156,7 @@ def watch_report(found: WatchList, command: str = "") -> Report:
         Section(
             "Thresholds",
             "",
-            [
-                replace(thresholds, title=""),
-                *([Preformatted(command, "To run it again")] if command else []),
-            ],
+            [replace(thresholds, title="")],
         ),
     ]
     never = _never_assessed(found)
@@ -168,5 +170,5 @@ def watch_report(found: WatchList, command: str = "") -> Report:
     )
 
 
-def write_watch_report(found: WatchList, path: str | Path, command: str = "") -> None:
-    save_report(path, watch_report(found, command), sheets_of(found), found)
+def watch_pages(found: WatchList) -> Pages:
+    return watch_report(found), sheets_of(found)

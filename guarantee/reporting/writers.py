@@ -1,30 +1,38 @@
 """One way to write any result's report."""
 
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
+from guarantee.reporting.kit.page import Preformatted, Section, save_report
+from guarantee.result import Result
+
 # By name, so that one report does not load every model's libraries.
-_WRITERS = {
-    "Accounts": ("accounts", "write_accounts_report"),
-    "AlmPlan": ("alm", "write_alm_report"),
-    "Backtest": ("backtest", "write_backtest_report"),
-    "CashFlowValuation": ("valuation", "write_valuation_report"),
-    "WatchList": ("watch", "write_watch_report"),
-    "Comparison": ("comparison.report", "write_comparison_report"),
-    "Projection": ("projection", "write_projection_report"),
-    "Search": ("search", "write_search_report"),
-    "Simulation": ("solvency.report", "write_solvency_report"),
-    "Valuation": ("valuation", "write_valuation_report"),
+_PAGES = {
+    "Accounts": ("accounts", "accounts_pages"),
+    "AlmPlan": ("alm", "alm_pages"),
+    "Backtest": ("backtest", "backtest_pages"),
+    "CashFlowValuation": ("valuation", "valuation_pages"),
+    "WatchList": ("watch", "watch_pages"),
+    "Comparison": ("comparison.report", "comparison_pages"),
+    "Projection": ("projection", "projection_pages"),
+    "Search": ("search", "search_pages"),
+    "Simulation": ("solvency.report", "solvency_pages"),
+    "Valuation": ("valuation", "valuation_pages"),
 }
 
 
 def write_report(result: object, path: str | Path, *, command: str = "") -> None:
     """Write a result as one self-contained .html page, or as .xlsx.
 
-    `command` is printed in it, as the way to make it again.
+    `command` is printed in the page, as the way to make it again.
     """
     kind = type(result).__name__
-    if kind not in _WRITERS:
+    if kind not in _PAGES or not isinstance(result, Result):
         raise TypeError(f"There is no report of a {kind}.")
-    module, writer = _WRITERS[kind]
-    getattr(import_module(f"guarantee.reporting.{module}"), writer)(result, path, command)
+    module, name = _PAGES[kind]
+    report, sheets = getattr(import_module(f"guarantee.reporting.{module}"), name)(result)
+    if command:
+        again = Section("To run it again", "", [Preformatted(command)])
+        report = replace(report, sections=[*report.sections, again])
+    save_report(path, report, sheets, result)

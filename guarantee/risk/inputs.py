@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from guarantee.core.fields import Field
-from guarantee.core.notes import prefixed
+from guarantee.core.notes import prefixed, warning
 from guarantee.core.table import Table
 from guarantee.levy import bases
 from guarantee.levy.design import Design
@@ -21,6 +21,7 @@ from guarantee.levy.several_designs import (
 )
 from guarantee.liabilities import columns
 from guarantee.liabilities.choice import (
+    OPTION,
     RESTATING_FIELDS,
     FiledBasis,
     FilingYear,
@@ -32,17 +33,19 @@ from guarantee.liabilities.choice import (
 from guarantee.liabilities.paths import RatePaths
 from guarantee.liabilities.restating import floats, restate
 from guarantee.liabilities.streams import Floats
+from guarantee.liabilities.termination import DEFAULT_SET, Market
 from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.plans.reading import read_plans
-from guarantee.risk.assumptions import Assumed, under_assumptions
+from guarantee.risk.assumptions import Assumed, load_assumptions, under_assumptions, with_values
 from guarantee.risk.exposure import Exposure
 from guarantee.risk.holdings import MIX_FIELDS, SUPPORT_FIELDS, equity_shares, guarantors
-from guarantee.risk.market import claim_load, opening_market
 from guarantee.risk.probabilities import RISK_FIELDS, as_the_rule_rates, with_probabilities
-from guarantee.risk.sections import Assumptions
+from guarantee.risk.sections import Assumptions, Basis
 from guarantee.risk.sponsors import MARKET_FIELDS
 from guarantee.tables.source import Source
 
+_INITIAL = "rates.initial"
+_shipped = cache(load_assumptions)
 _REQUIRED = ("assets", "liabilities")
 _OPTIONAL = (
     *("plan_name", "equity_share", "duration", "guaranteed_share"),
@@ -52,6 +55,43 @@ _OPTIONAL = (
 
 
 MODEL_FIELDS = tuple(PLAN_FIELDS[name] for name in _OPTIONAL)
+
+
+def opening_market(
+    assumptions: Assumptions, filed: FilingYear | None
+) -> tuple[Market, Assumptions]:
+    """The market in the filings' year, and the assumptions with its opening rate."""
+    rates, claim, shipped = assumptions.rates, assumptions.claim, _shipped()
+    is_shipped = (rates.initial, assumptions.basis[_INITIAL]) == (
+        shipped.rates.initial,
+        shipped.basis[_INITIAL],
+    )
+    market = Market(
+        rates.initial,
+        rates.spread,
+        claim.spread_share,
+        claim.restated_load,
+        assumptions.plan.duration,
+        follows=DEFAULT_SET if is_shipped else "",
+    ).opening_in(filed)
+    if market.initial == rates.initial:
+        return market, assumptions
+    moved = with_values(assumptions, {_INITIAL: market.initial}, OPTION)
+    basis = moved.basis | {_INITIAL: Basis(status="published", source=market.note)}
+    return market, moved.model_copy(update={"basis": basis})
+
+
+def claim_load(assumptions: Assumptions, is_restated: bool) -> tuple[float, list[str]]:
+    """The load in force, and a note if the user set the other one alone."""
+    used, idle = "termination_load", "restated_load"
+    if is_restated:
+        used, idle = idle, used
+    is_set = {name: assumptions.basis[f"claim.{name}"].status == "given" for name in (used, idle)}
+    note = warning(
+        f"claim.{idle} has no effect {'with' if is_restated else 'without'} {OPTION}; "
+        f"the load is claim.{used}."
+    )
+    return getattr(assumptions.claim, used), [note] if is_set[idle] and not is_set[used] else []
 
 
 @dataclass(frozen=True)

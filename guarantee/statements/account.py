@@ -9,8 +9,7 @@ from guarantee.core.display import Display
 from guarantee.core.language import Language, translatable
 from guarantee.core.money import EXACT, ZERO, exact_sum
 from guarantee.levy.billed import Billed, Carried, Part, Standing
-from guarantee.statements.content import Row, row
-from guarantee.statements.heading import levy_named
+from guarantee.statements.content import Row, levy_named, row
 
 _CARRIED = {
     "levy": translatable("Brought forward"),

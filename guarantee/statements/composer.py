@@ -12,8 +12,18 @@ from guarantee.levy.contribution import Contribution
 from guarantee.plans.addresses import CONTACT_FIELDS
 from guarantee.reporting.letterhead import Letterhead
 from guarantee.statements.account import Account, Charge
-from guarantee.statements.content import Content, Row, Statement, one_line, row
-from guarantee.statements.heading import addressee_of, fund_of, levy_named, paper_of, words_of
+from guarantee.statements.content import (
+    Content,
+    Row,
+    Statement,
+    addressee_of,
+    fund_of,
+    levy_named,
+    one_line,
+    paper_of,
+    row,
+    words_of,
+)
 from guarantee.statements.levy_section import LevySections
 
 

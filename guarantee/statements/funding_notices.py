@@ -26,9 +26,17 @@ from guarantee.statements.batch import (
     refuse_another_index,
 )
 from guarantee.statements.catalogues import Catalogues
-from guarantee.statements.content import Content, Statement, one_line, row
+from guarantee.statements.content import (
+    Content,
+    Statement,
+    addressee_of,
+    fund_of,
+    one_line,
+    paper_of,
+    row,
+    words_of,
+)
 from guarantee.statements.folder import file_names, filling
-from guarantee.statements.heading import addressee_of, fund_of, paper_of, words_of
 from guarantee.statements.printers import printer_for
 from guarantee.tables.cells.values import parse_day
 from guarantee.tables.source import Source

@@ -10,8 +10,18 @@ from guarantee.core.language import Language, translatable
 from guarantee.core.money import ZERO, exact_sum
 from guarantee.levy.design import Design
 from guarantee.reporting.letterhead import Letterhead
-from guarantee.statements.content import Content, Row, Statement, one_line, row
-from guarantee.statements.heading import addressee_of, fund_of, levy_named, paper_of, words_of
+from guarantee.statements.content import (
+    Content,
+    Row,
+    Statement,
+    addressee_of,
+    fund_of,
+    levy_named,
+    one_line,
+    paper_of,
+    row,
+    words_of,
+)
 from guarantee.statements.issued_bills import Designs, levy_title
 
 REMINDER = (

@@ -14,8 +14,7 @@ from guarantee.levy.recalculation import reproducible
 from guarantee.levy.year_on_year import Change, Moved, changes_since
 from guarantee.packs.parameters import NONE, Parameter
 from guarantee.reporting.levy_views import step_label
-from guarantee.statements.content import Levy, Row, one_line, row
-from guarantee.statements.heading import levy_named
+from guarantee.statements.content import Levy, Row, levy_named, one_line, row
 
 STAND_IN = "Stand-in: "
 _TABLES = {

@@ -12,7 +12,7 @@ from guarantee.packs.parameters import NONE, Parameter
 from guarantee.risk.assumptions import under_assumptions
 from guarantee.tables.cells.values import parse_option
 from guarantee.tables.source import TableSource
-from guarantee.web.forms import Errors
+from guarantee.web.rendering import Errors
 from guarantee.web.workbench import Workbench
 
 PREFIX = "set."

@@ -1,4 +1,4 @@
-"""Pages and downloads."""
+"""Pages, their forms and downloads."""
 
 import re
 from collections.abc import Callable
@@ -6,25 +6,41 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Annotated, Any
 from urllib.parse import quote, urlencode
 
+from fastapi import Depends, Request
 from fastapi.responses import HTMLResponse, Response
 from jinja2 import Environment
 from markupsafe import Markup
 
+from guarantee.core.errors import InputError
 from guarantee.core.notes import read_first
 from guarantee.reporting.kit.page import Report, completed, report_environment
 from guarantee.result import Result
 from guarantee.web.wording import worded
 from guarantee.web.workbench import Workbench
 
+Errors = dict[str, str | InputError]  # by the name of the field that each is shown beside
 _TYPES = {
     ".html": "text/html",
     ".pdf": "application/pdf",
     ".toml": "application/toml",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
+
+
+async def _posted(request: Request) -> dict[str, str]:
+    async with request.form(max_files=0, max_fields=2000) as form:
+        return {name: value.strip() for name, value in form.items() if isinstance(value, str)}
+
+
+def _queried(request: Request) -> dict[str, str]:
+    return {name: value.strip() for name, value in request.query_params.items()}
+
+
+Posted = Annotated[dict[str, str], Depends(_posted)]
+Queried = Annotated[dict[str, str], Depends(_queried)]
 
 
 def link(path: str, **query: object) -> str:

@@ -1,12 +1,14 @@
 """What the pages share: the registry, the rules, and results kept until the registry changes."""
 
+import secrets
+import shutil
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, BinaryIO, TypeVar
 
 from fastapi import Depends, Request
 
@@ -21,11 +23,40 @@ from guarantee.registry.filings import filed_years
 from guarantee.registry.log import head
 from guarantee.risk.assumptions import Assumed
 from guarantee.web.jobs import Jobs
-from guarantee.web.uploads import Uploads
 
+ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
+_UPLOADS_KEPT = 5
 _KEPT = 8  # results, each of which may hold a whole year's plans
 _FIRST_RULE = "pbgc"
 T = TypeVar("T")
+
+
+class Uploads:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._files: dict[str, Path] = {}
+        self._lock = threading.Lock()
+
+    def add(self, name: str, content: BinaryIO) -> str:
+        given = Path(name.replace("\\", "/"))
+        if given.suffix.lower() not in ENDINGS:
+            raise InputError("Choose a CSV, TSV, Excel, ODS or Parquet file.")
+        stem = "".join(c if c.isalnum() or c in " -_" else "_" for c in given.stem)[:50].strip()
+        token = secrets.token_hex(12)
+        path = self._folder / token / f"{stem or 'plans'}{given.suffix.lower()}"
+        path.parent.mkdir(parents=True)
+        with path.open("wb") as file:
+            shutil.copyfileobj(content, file)
+        with self._lock:
+            self._files[token] = path
+            while len(self._files) > _UPLOADS_KEPT:
+                shutil.rmtree(self._files.pop(next(iter(self._files))).parent, ignore_errors=True)
+        return token
+
+    def path(self, token: str) -> Path:
+        if token not in self._files:
+            raise InputError("That upload is no longer here. Load the file again.")
+        return self._files[token]
 
 
 class NothingFiledError(InputError):

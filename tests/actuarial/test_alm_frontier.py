@@ -3,8 +3,14 @@ import pytest
 from scipy.optimize import minimize
 
 from guarantee import InputError
-from guarantee.actuarial.alm.critical_line import along, corners
-from guarantee.actuarial.alm.frontier import estimates, plain_frontier, ranked, resampled_frontier
+from guarantee.actuarial.alm.frontier import (
+    along,
+    corners,
+    estimates,
+    plain_frontier,
+    ranked,
+    resampled_frontier,
+)
 from guarantee.actuarial.alm.market import Market, read_market
 from tests.support import ROOT
 

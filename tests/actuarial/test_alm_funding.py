@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from guarantee.actuarial.alm import funding
-from guarantee.actuarial.alm.scenarios import Wages, discount_rates, pay_rises
+from guarantee.actuarial.alm.study import Wages, discount_rates, pay_rises
 from guarantee.risk.assumptions import load_assumptions
 
 KOREA = load_assumptions("kr").rates

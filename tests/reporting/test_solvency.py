@@ -7,8 +7,7 @@ import pytest
 import guarantee
 from guarantee.reporting.kit.charts import Fan
 from guarantee.reporting.kit.page import Pair, completed, report_html
-from guarantee.reporting.solvency.report import solvency_report
-from guarantee.reporting.solvency.screen import simulation_overview
+from guarantee.reporting.solvency.report import simulation_overview, solvency_report
 from guarantee.reporting.solvency.words import chance_seen
 from tests.support import SAMPLES, plans_of, run
 

@@ -11,7 +11,7 @@ import pytest
 
 import guarantee
 from guarantee import InputError
-from guarantee.simulation import cluster, compiled_premiums
+from guarantee.simulation import compiled_premiums, runner
 from guarantee.simulation.batch import run_batch
 from guarantee.simulation.solvency import run_of
 from tests.support import ROOT, SAMPLES, edit, tutorial_pack
@@ -101,6 +101,6 @@ def test_a_run_outlives_its_only_worker():
 def test_a_lost_scheduler_or_last_worker_is_a_clear_error(monkeypatch):
     with pytest.raises(InputError, match=r"scheduler at .* was lost"):
         on_dask(lambda machines: machines.close())
-    monkeypatch.setattr(cluster, "PATIENCE", 2)
+    monkeypatch.setattr(runner, "PATIENCE", 2)
     with pytest.raises(InputError, match="has no workers"):
         on_dask(lose_the_worker)

@@ -4,24 +4,52 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from guarantee.actuarial.alm import funding
 from guarantee.actuarial.alm.frontier import Frontier, plain_frontier, resampled_frontier
 from guarantee.actuarial.alm.market import Market
 from guarantee.actuarial.alm.obligations import obligations, terms
-from guarantee.actuarial.alm.scenarios import Wages, discount_rates, pay_rises
 from guarantee.actuarial.alm.settings import LEVEL, YEARLY, Settings
 from guarantee.actuarial.valuation.basis import Basis, Tables
 from guarantee.actuarial.valuation.roster import Roster
 from guarantee.core.errors import InputError
 from guarantee.pricing.options import fair_premium
+from guarantee.risk import vasicek
 from guarantee.risk.exposure import Floats
-from guarantee.risk.sections import Assumptions
+from guarantee.risk.sections import Assumptions, Rates
 from guarantee.simulation.estimates import Estimate, mean
 
 # Each has its own draws, so that more scenarios leave the frontier alone.
 _STREAMS = ("rates", "wages", "bootstrap", "frontier", "returns")
 _LOWEST_RATE, _HIGHEST_RATE = -0.2, 0.5
+
+
+@dataclass(frozen=True)
+class Wages:
+    """A normal pay rise, independent each year, kept within `limit` deviations of its mean."""
+
+    growth: float
+    volatility: float
+    limit: float
+
+
+def discount_rates(
+    rates: Rates, years: int, scenarios: int, generator: np.random.Generator
+) -> Floats:
+    """By year and scenario, today's first."""
+    paths = [np.full(scenarios, rates.initial)]
+    for shock in generator.standard_normal((years, scenarios)):
+        change = vasicek.step(paths[-1], rates.mean, rates.reversion, rates.volatility, shock)
+        paths.append(paths[-1] + change)
+    return np.array(paths)
+
+
+def pay_rises(wages: Wages, years: int, scenarios: int, generator: np.random.Generator) -> Floats:
+    """By year and scenario. The first is the rise just past, which today's pay includes."""
+    tail = ndtr(-wages.limit)
+    shocks = ndtri(generator.uniform(tail, 1 - tail, (years, scenarios)))
+    return wages.growth + wages.volatility * np.vstack([np.zeros(scenarios), shocks])
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,23 @@
 """The standard and the alternative premium funding target, and the premium under each."""
 
+from bisect import bisect_left
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import ROUND_CEILING, Decimal, DefaultContext, localcontext
+from math import ceil
 from typing import Any
 
-from guarantee.actuarial.premium.billing import Biller
-from guarantee.actuarial.premium.facts import Day, Payments, flag, parse_facts
-from guarantee.actuarial.premium.targets import GivenRates, rates_by_method, vested_flows, worth
+from guarantee.actuarial.premium.targets import (
+    Day,
+    GivenRates,
+    Payments,
+    flag,
+    parse_facts,
+    rates_by_method,
+    vested_flows,
+    worth,
+)
 from guarantee.actuarial.valuation.arguments import Number
 from guarantee.core.errors import FieldError, InputError
 from guarantee.core.fields import Kind
@@ -18,6 +27,7 @@ from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet, notes_sheet
 from guarantee.core.shipped import shipped
 from guarantee.formula import Working, excess
+from guarantee.levy.assessment import Assessment, assess, read_filings
 from guarantee.levy.design import Design, load_design
 from guarantee.levy.notes import rule_notes
 from guarantee.liabilities.choice import percent
@@ -25,13 +35,51 @@ from guarantee.packs.code import load_module
 from guarantee.packs.statutes import load_statute
 from guarantee.plans.plausibility import bounds
 from guarantee.result import Result, Tables, by_title
-from guarantee.tables.source import Source
+from guarantee.tables.grid import Grid
+from guarantee.tables.source import Source, TableSource
 
 _RULE = "pbgc"  # the one rule with a folder in rules/filings/
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("method", "status", "segment_rates"), "text"),
     **dict.fromkeys(("valuation_date", "due_date", "contribute_by", "reconcile_by"), "date"),
 }
+
+
+class Biller:
+    def __init__(self, design: Design, plan: Any) -> None:
+        names = ("participants", "employees", "plan_year_start")
+        cells = {name: str(each) for name in names if (each := getattr(plan, name)) is not None}
+        grid = Grid("The plan", [["plan_id", *cells], ["plan", *cells.values()]])
+        self._design = design
+        self._table = read_filings(TableSource(grid, decimal="."), design).checked()
+
+    def bill(self, assets: Decimal, liabilities: Decimal) -> Assessment:
+        columns = self._table.columns | {"assets": [assets], "liabilities": [liabilities]}
+        found = assess(replace(self._table, columns=columns), self._design)
+        for problem in found.table.rejected:
+            raise InputError(f"{problem.column}: {problem.cause}.")
+        return found
+
+    def best_contribution(self, assets: Decimal, liabilities: Decimal) -> tuple[int, int, Decimal]:
+        """The least that saves most, how much of it a cap leaves idle, and the saving."""
+
+        def total(extra: int) -> Decimal:
+            return Decimal(self.bill(assets + extra, liabilities).steps["total"][0])
+
+        amounts = range(max(ceil(liabilities - assets), 0) + 1)
+        now, lowest = total(0), total(amounts[-1])
+        if now == lowest:
+            return 0, 0, now - lowest
+        best = bisect_left(amounts, True, key=lambda extra: total(extra) == lowest)
+        steps = self.bill(assets, liabilities).steps
+        is_capped = any(
+            steps[name][0] < steps[step.caps][0]
+            for name, step in self._design.formula.spec.steps.items()
+            if step.caps
+        )
+        if not is_capped:
+            return best, 0, now - lowest
+        return best, bisect_left(amounts, True, key=lambda x: total(x) < now) - 1, now - lowest
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,70 @@
-"""The value of vested payments at each method's segment rates."""
+"""What a filer states about the plan, and the funding targets that follow from its payments."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from types import SimpleNamespace
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from guarantee.actuarial.valuation.arguments import Number, segments_given
+from guarantee.actuarial.valuation.arguments import HIGHEST_RATE, Number, segments_given
 from guarantee.actuarial.valuation.flow_files import Flows, read_flows
 from guarantee.core.errors import InputError
+from guarantee.core.fields import Field
 from guarantee.core.notes import warning
 from guarantee.levy.notes import table_notes
 from guarantee.liabilities.published import Segments, first_day, month_of, published_rates
 from guarantee.liabilities.streams import present_value, segment_curve
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.tables.cells.values import parse_day, parse_given
 from guarantee.tables.source import Source
 
+Day: TypeAlias = str | date
+Payments: TypeAlias = str | Sequence[str | tuple[Number, Day]]
+
+_MONEY, _COUNT = Field("amount", "money", "Amount"), Field("count", "count", "Count")
+_RATE = Field("rate", "rate", "Rate", maximum=HIGHEST_RATE)
+_FIELDS = {
+    "participants": replace(_COUNT, minimum=Decimal(1)),
+    "employees": _COUNT,
+    "assets": _MONEY,
+    "method": PLAN_FIELDS["premium_method"],
+    "method_since": replace(_COUNT, minimum=Decimal(1900)),
+    "last_effective_rate": _RATE,
+    "effective_rate": _RATE,
+    "at_risk_years": _COUNT,
+    "estimate_paid": _MONEY,
+}
+_DAYS = ("plan_year_start", "valuation_date", "filing_date")
+_PAYMENTS = ("receivable", "prepaid")
 GivenRates = str | Sequence[Number] | None
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def parse_facts(given: Mapping[str, Any]) -> SimpleNamespace:
+    def parsed(name: str, value: Any) -> Any:
+        if name in _PAYMENTS:
+            items = [value] if isinstance(value, str) else value or ()
+            return [_payment(each, flag(name)) for each in items]
+        if value is None:
+            return None
+        if name in _DAYS:
+            return parse_day(value, flag(name))
+        return parse_given(_FIELDS[name], value, flag(name)) if name in _FIELDS else value
+
+    return SimpleNamespace(**{name: parsed(name, value) for name, value in given.items()})
+
+
+def _payment(given: str | tuple[Number, Day], option: str) -> tuple[Decimal, date]:
+    parts: Sequence[Any] = given.split("@") if isinstance(given, str) else given
+    if len(parts) != 2:
+        raise InputError(f"{option} takes AMOUNT@DATE, such as 2m@2025-09-15, not {given!r}.")
+    return parse_given(_MONEY, parts[0], option), parse_day(parts[1], option)
 
 
 def rates_by_method(

@@ -6,11 +6,15 @@ from decimal import Decimal
 
 import numpy as np
 
-from guarantee.actuarial.valuation.bands import read_bands
+from guarantee.actuarial.valuation.bands import (
+    SERVICE,
+    read_bands,
+    read_service_table,
+    salary_index,
+    yearly_mortality,
+)
 from guarantee.actuarial.valuation.basis import AGES, AgeTable, Tables
-from guarantee.actuarial.valuation.service_tables import SERVICE, read_service_table
 from guarantee.actuarial.valuation.soa_tables import as_plain_table
-from guarantee.actuarial.valuation.table_meanings import salary_index, yearly_mortality
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
 from guarantee.core.table import Table

@@ -14,6 +14,7 @@ import numpy as np
 from guarantee.actuarial.valuation import unit_credit
 from guarantee.actuarial.valuation.age_tables import read_tables
 from guarantee.actuarial.valuation.arguments import Number, accrual_of, age_of, day_of, rate_of
+from guarantee.actuarial.valuation.bands import MULTIPLE, read_service_table
 from guarantee.actuarial.valuation.basis import (
     LUMP_SUM,
     USUAL_ACCRUAL,
@@ -29,7 +30,6 @@ from guarantee.actuarial.valuation.results import Valued, cases_sheet, money_she
 from guarantee.actuarial.valuation.roster import Roster, read_roster
 from guarantee.actuarial.valuation.roster_notes import member_notes, reconciliation
 from guarantee.actuarial.valuation.sensitivities import prudent_bases, shifted_bases
-from guarantee.actuarial.valuation.service_tables import MULTIPLE, read_service_table
 from guarantee.core.errors import InputError, suggestion
 from guarantee.core.fields import Kind
 from guarantee.core.money import NO_CURRENCY, currency_code, exact_sum

@@ -1,6 +1,7 @@
-"""guarantee premium"""
+"""guarantee premium and ias19: what a sponsor files and reports"""
 
 from dataclasses import asdict, dataclass, replace
+from enum import StrEnum
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -9,12 +10,46 @@ import typer
 
 from guarantee.cli.actuarial.value import Timing
 from guarantee.cli.options import Changes, Reading, option, pairs
-from guarantee.cli.output import Output
+from guarantee.cli.output import Output, Reporting
 
 Text = str | None
 _plan = partial(option, panel="The plan")
 _target = partial(option, panel="The target")
 _paid = partial(option, panel="Payments")
+
+
+class Method(StrEnum):
+    corridor = "corridor"
+    alternative = "alternative"
+    immediate = "immediate"
+
+
+def ias19(
+    history: Annotated[
+        Path,
+        typer.Argument(metavar="HISTORY", help="A row a year, as in data/synthetic-ias19.csv."),
+    ],
+    reporting: Reporting,
+    output: Output,
+    reading: Reading,
+    method: Annotated[list[Method] | None, typer.Option(help="By default all three.")] = None,
+    timing: Annotated[Timing, typer.Option(help="When in the year the flows fall.")] = Timing.end,
+    currency: Annotated[
+        str | None, typer.Option("--currency", metavar="CODE", help="For its symbol and rounding.")
+    ] = None,
+) -> None:
+    """Roll a plan's accounts forward under IAS 19, with the corridor and without."""
+    from guarantee.actuarial.accounting.accounts import ias19_accounts
+    from guarantee.core.money import NO_CURRENCY
+    from guarantee.reporting.accounts import accounts_overview
+
+    found = ias19_accounts(
+        reading.source(history),
+        methods=[each.value for each in method or ()],
+        timing=timing.value,
+        currency=currency or NO_CURRENCY,
+    )
+    output.deliver(found, lambda: accounts_overview(found), report=reporting)
 
 
 @dataclass(frozen=True)

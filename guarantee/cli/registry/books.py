@@ -1,16 +1,100 @@
-"""guarantee billing: charges, accounts, the general ledger and the close."""
+"""guarantee billing: charges, corrections, accounts, the general ledger and the close."""
 
 from datetime import date
 from typing import Annotated, Any
 
 import typer
 
-from guarantee.cli.options import Db, OnePlan, PlanId, Reading, RulesDirs, open_registry
+from guarantee.cli.options import (
+    Db,
+    OnePlan,
+    PlanId,
+    Reading,
+    RulesDirs,
+    RunNumber,
+    looked_up,
+    open_registry,
+)
 from guarantee.cli.output import Output
 from guarantee.cli.registry.recording import AsOf, Rates, Recording
+from guarantee.core.errors import InputError
 from guarantee.core.sheet import Sheet, facts_sheet
 
+Amount = Annotated[str, typer.Option("--amount", metavar="X", help="How much.")]
+Dated = Annotated[str, typer.Option("--date", metavar="DATE", help="When it takes effect.")]
+Reference = Annotated[str, typer.Option("--reference", metavar="REF", help="The payment's.")]
+Currency = Annotated[
+    str | None, typer.Option("--currency", metavar="CODE", help="If billed in several.")
+]
 _AGES = {"not_yet_due": "Not yet due", "over_365": "Overdue over 365 days"}
+
+
+def void(
+    recording: Recording,
+    run: RunNumber = None,
+    action: Annotated[
+        int | None, typer.Option("--action", metavar="N", help="Any other line of the log.")
+    ] = None,
+) -> None:
+    """Undo a run, or another action such as a payments file, as if it had never been."""
+    if run is not None and action is None:
+        recording.show(recording.registry().void_run(run, **recording.arguments()))
+    elif action is not None and run is None:
+        recording.show(recording.registry().void_action(action, **recording.arguments()))
+    else:
+        raise InputError("Give either --run N or --action N. See: guarantee registry log")
+
+
+def reverse(reference: Reference, dated: Dated, recording: Recording) -> None:
+    """Record that a payment never arrived, such as a cheque that was returned."""
+    recording.show(recording.registry().reverse(reference, dated, **recording.arguments()))
+
+
+def refund(
+    plan: PlanId,
+    amount: Amount,
+    dated: Dated,
+    recording: Recording,
+    currency: Currency = None,
+    reference: Annotated[
+        str | None, typer.Option("--reference", metavar="REF", help="The bank's, for the refund.")
+    ] = None,
+) -> None:
+    """Pay back a plan's credit."""
+    more = {"currency": currency, "reference": reference, **recording.arguments()}
+    recording.show(recording.registry().refund(plan, amount, dated, **more))
+
+
+def move(
+    reference: Reference,
+    plan: PlanId,
+    recording: Recording,
+    amount: Annotated[
+        str | None, typer.Option("--amount", metavar="X", help="By default all of it.")
+    ] = None,
+    from_plan: Annotated[
+        str | None, typer.Option("--from", metavar="ID", help="If several plans share it.")
+    ] = None,
+) -> None:
+    """Give a payment to this plan, from suspense or from the wrong plan."""
+    more = {"amount": amount, "from_plan": from_plan, **recording.arguments()}
+    recording.show(recording.registry().move(reference, plan, **more))
+
+
+def waive(
+    plan: PlanId, amount: Amount, dated: Dated, recording: Recording, currency: Currency = None
+) -> None:
+    """Forgive a debt: penalties first, then interest if the law allows, then the levy."""
+    more = {"currency": currency, **recording.arguments()}
+    recording.show(recording.registry().waive(plan, amount, dated, **more))
+
+
+def write_off(
+    plan: PlanId, amount: Amount, dated: Dated, recording: Recording, currency: Currency = None
+) -> None:
+    """Give up collecting a debt: the oldest levy first, then the charges."""
+    more = {"currency": currency, **recording.arguments()}
+    recording.show(recording.registry().write_off(plan, amount, dated, **more))
 
 
 def _day(name: str, text: str) -> Any:
@@ -36,13 +120,11 @@ def account(
 ) -> None:
     """Show every entry on one plan's account, with a running balance."""
     from guarantee.billing.books.listings import account_sheet
-    from guarantee.billing.registry import database_of
     from guarantee.reporting.ledger_prints import account_workbook, plan_names
     from guarantee.tables.cells.values import parse_day
 
     registry, day = open_registry(db), parse_day(as_of, "--as-of") if as_of else None
-    with database_of(registry).reading() as connection:
-        sheet = account_sheet(connection, plan, day or date.max)
+    sheet = looked_up(db, account_sheet, plan, day or date.max)
     sheets = [sheet]
     if output.is_workbook:
         sheets = account_workbook(sheet, plan_names(registry, plan).get(plan, ""), day)
@@ -83,10 +165,8 @@ def _age(name: str) -> str:
 def suspense(output: Output, db: Db = None) -> None:
     """List the cash that belongs to no known plan yet."""
     from guarantee.billing.books.listings import suspense_sheet
-    from guarantee.billing.registry import database_of
 
-    with database_of(open_registry(db)).reading() as connection:
-        sheet = suspense_sheet(connection)
+    sheet = looked_up(db, suspense_sheet)
     output.send(sheet, screen=[sheet if len(sheet) else Sheet("Suspense is empty.", {})])
 
 
@@ -98,13 +178,11 @@ def journal(
 ) -> None:
     """Write debits and credits for the general ledger; CSV unless told otherwise."""
     from guarantee.billing.books.listings import journal_sheet
-    from guarantee.billing.registry import database_of
     from guarantee.tables.cells.values import parse_day
 
     output = output.or_csv()
     days = parse_day(since or date.min, "--from"), parse_day(through or date.max, "--through")
-    with database_of(open_registry(db)).reading() as connection:
-        sheet = journal_sheet(connection, *days)
+    sheet = looked_up(db, journal_sheet, *days)
     output.send(sheet)
 
 

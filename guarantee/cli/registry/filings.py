@@ -14,6 +14,7 @@ from guarantee.cli.options import (
     Reading,
     RulesDirs,
     Year,
+    looked_up,
     open_registry,
 )
 from guarantee.cli.output import Output
@@ -75,10 +76,8 @@ def export(year: Year, output: Output, db: Db = None, rules_dir: RulesDirs = Non
 def history(plan: PlanId, output: Output, db: Db = None) -> None:
     """Show every version of one plan's filings."""
     from guarantee.billing.books.listings import history_sheet
-    from guarantee.billing.registry import database_of
 
-    with database_of(open_registry(db)).reading() as connection:
-        sheet = history_sheet(connection, plan)
+    sheet = looked_up(db, history_sheet, plan)
     output.send(sheet)
 
 
@@ -105,10 +104,8 @@ def void(
 def log(output: Output, db: Db = None) -> None:
     """Show who did what, when and why."""
     from guarantee.billing.books.listings import log_sheet
-    from guarantee.billing.registry import database_of
 
-    with database_of(open_registry(db)).reading() as connection:
-        sheet = log_sheet(connection)
+    sheet = looked_up(db, log_sheet)
     lines = [
         f"{e['action']}. {e['recorded_at'][:16].replace('T', ' ')} UTC, {e['by']}. {e['what']}."
         + (f" Reason: {e['reason']}" if e["reason"] else "")
@@ -121,12 +118,10 @@ def log(output: Output, db: Db = None) -> None:
 def outstanding(year: Year, output: Output, db: Db = None) -> None:
     """List the plans whose rows were refused and are not yet mended, and those yet to file."""
     from guarantee.billing.books.plan_facts import outstanding_sheet
-    from guarantee.billing.registry import database_of
     from guarantee.core.years import parse_year
     from guarantee.reporting.kit.short_tables import first_rows
 
-    with database_of(open_registry(db)).reading() as connection:
-        sheet = outstanding_sheet(connection, parse_year(year))
+    sheet = looked_up(db, outstanding_sheet, parse_year(year))
     shown = first_rows(sheet, "plan_id", "status", "cause")
     output.send(sheet, screen=[shown if len(sheet) else Sheet("None outstanding.", {})])
 

@@ -16,6 +16,7 @@ from guarantee.cli.options import (
     RulesDirs,
     SettingsFile,
     Year,
+    looked_up,
     open_registry,
 )
 from guarantee.cli.output import Output
@@ -95,11 +96,9 @@ def pay(
 def payments(output: Output, db: Db = None, plan: OnePlan = None) -> None:
     """List the payments on record."""
     from guarantee.billing.books.listings import payments_sheet
-    from guarantee.billing.registry import database_of
     from guarantee.reporting.kit.short_tables import first_rows
 
-    with database_of(open_registry(db)).reading() as connection:
-        sheet = payments_sheet(connection, plan)
+    sheet = looked_up(db, payments_sheet, plan)
     output.send(sheet, screen=[first_rows(sheet)])
 
 

@@ -17,6 +17,7 @@ from guarantee.cli.options import (
     RunNumber,
     SettingsFile,
     SkipInvalid,
+    looked_up,
     open_registry,
     pairs,
 )
@@ -119,10 +120,9 @@ def _issued(report: "IssueReport") -> list[Sheet]:
 def list_(output: Output, db: Db = None, rule: OneRule = None, year: OneYear = None) -> None:
     """List the billing runs."""
     from guarantee.billing.books.listings import runs_sheet
-    from guarantee.billing.registry import database_of, optional_year
+    from guarantee.billing.registry import optional_year
 
-    with database_of(open_registry(db)).reading() as connection:
-        sheet = runs_sheet(connection, rule, optional_year(year))
+    sheet = looked_up(db, runs_sheet, rule, optional_year(year))
     output.send(sheet, screen=[sheet if len(sheet) else Sheet("No runs yet.", {})])
 
 

@@ -1,7 +1,6 @@
 """The report of a comparison of designs."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from guarantee.comparison.result import Compared, Comparison, compared_of, rates_sheet
 from guarantee.core.display import Display
@@ -25,11 +24,9 @@ from guarantee.reporting.comparison.words import (
 )
 from guarantee.reporting.kit.charts import Axis, Bars, on_one_scale
 from guarantee.reporting.kit.page import (
-    Preformatted,
+    Pages,
     Report,
     Section,
-    check_report_ending,
-    save_report,
 )
 from guarantee.reporting.solvency.report import position_fan
 from guarantee.result import sheets_of
@@ -37,16 +34,14 @@ from guarantee.risk.assumptions import assumptions_sheet
 from guarantee.simulation.futures import net_position
 
 
-def write_comparison_report(comparison: Comparison, path: str | Path, command: str = "") -> None:
+def comparison_pages(comparison: Comparison) -> Pages:
     found = compared_of(comparison)
     summary = scorecard(found, "Summary")
     summary = replace(summary, notes=[lead(found), *summary.notes])
-    is_page = check_report_ending(path) == ".html"
-    report = comparison_report(found, command) if is_page else Report("")
-    save_report(path, report, [summary, *sheets_of(comparison)], comparison)
+    return comparison_report(found), [summary, *sheets_of(comparison)]
 
 
-def comparison_report(found: Compared, command: str = "") -> Report:
+def comparison_report(found: Compared) -> Report:
     sections = [
         Section("The designs side by side", "", [scorecard(found)]),
         ranking_section(found),
@@ -61,7 +56,6 @@ def comparison_report(found: Compared, command: str = "") -> Report:
             "Rates and assumptions",
             "Fair premiums are one-year option values, paid only if the sponsor fails.",
             [
-                *([Preformatted(command, "To run it again")] if command else []),
                 rates_sheet(found.entries),
                 _inputs(found),
                 assumptions_sheet(found.assumptions),

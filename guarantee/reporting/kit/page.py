@@ -12,8 +12,8 @@ from guarantee.core.files import replacing
 from guarantee.core.notes import read_first
 from guarantee.core.sheet import Label, Sheet
 from guarantee.core.shipped import shipped
-from guarantee.reporting.kit.cell_text import shown_columns
 from guarantee.reporting.kit.charts import FULL_WIDTH, HALF_WIDTH, Chart
+from guarantee.reporting.kit.short_tables import shown_columns
 from guarantee.result import Listing, Result, about_sheet, notes_of, provenance_lines
 from guarantee.tables.write import write_sheets
 
@@ -73,6 +73,9 @@ class Report:
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()  # what must be read before the figures are relied on
     provenance: Sequence[tuple[str, str]] = ()
+
+
+Pages: TypeAlias = tuple[Report, Sequence[Sheet]]  # as a page, and as a workbook
 
 
 def completed(report: Report, result: Result) -> Report:

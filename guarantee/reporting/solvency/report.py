@@ -1,40 +1,116 @@
-"""Write the solvency report, and offer its parts to the command and to other reports."""
+"""The solvency report, as a page, a workbook and a screen."""
 
+import math
 from dataclasses import replace
-from pathlib import Path
 
-from guarantee.core.display import Display
+import numpy as np
+
+from guarantee.core.display import Display, percent
 from guarantee.core.errors import counted
 from guarantee.core.notes import read_first
-from guarantee.reporting.kit.charts import Axis, Bars, Histogram, Lines, Series
+from guarantee.core.sheet import Sheet
+from guarantee.reporting.kit.charts import Axis, Bars, Fan, Histogram, Lines, Series
 from guarantee.reporting.kit.page import (
     Block,
     Figure,
+    Pages,
     Pair,
-    Preformatted,
     Report,
     Section,
-    save_report,
 )
 from guarantee.reporting.solvency import tables, words
-from guarantee.reporting.solvency.paths import levy_fan, plans_section, position_fan
-from guarantee.reporting.solvency.screen import simulation_overview
 from guarantee.reporting.solvency.sensitivity import (
     TITLE,
     rests_on,
     rests_on_section,
     rests_on_table,
 )
-from guarantee.reporting.solvency.words import chance, error_text
+from guarantee.reporting.solvency.words import about
 from guarantee.result import sheets_of
+from guarantee.risk.exposure import Floats, floats
 from guarantee.simulation.futures import net_position
+from guarantee.simulation.results import PERCENTILES, funding_level
 from guarantee.simulation.solvency import Run, Simulation, run_of
 
-__all__ = ["chance", "error_text", "position_fan", "simulation_overview", "write_solvency_report"]
+_YEAR_END = Axis("End of year", "year")
+_ROWS = 5
 
 
-def write_solvency_report(simulation: Simulation, path: str | Path, command: str = "") -> None:
-    found, report = run_of(simulation), solvency_report(simulation, command)
+def position_fan(
+    title: str, position: Floats, opening: float, first_year: int, currency: str
+) -> Fan:
+    return _fan(title, position, opening, first_year, Axis(kind="money", currency=currency))
+
+
+def levy_fan(found: Run) -> Fan:
+    levy, first = found.outcome.paths.premiums[0], found.design.year
+    return Fan(
+        "The levy under the policy",
+        list(range(first, first + len(levy))),
+        dict(zip(PERCENTILES, np.percentile(levy, PERCENTILES, axis=1), strict=True)),
+        y_axis=Axis(kind="money", currency=found.design.currency),
+    )
+
+
+def plans_section(found: Run) -> Section:
+    paths, exposure, first = found.outcome.paths, found.exposure, found.design.year
+    assets, owed = exposure.assets.sum(), exposure.liabilities.sum()
+    today = assets / owed if owed else math.nan
+    count = Axis(kind="count")
+    funding = _fan("Funding level", funding_level(paths), today, first, Axis(kind="rate"), level=1)
+    plans = _fan("Number of plans", paths.plans, len(exposure.table), first, count)
+    blocks: list[Block] = [Pair(funding, plans)]
+    if members := floats(exposure.table, "participants", 0).sum():
+        blocks = [funding, Pair(plans, _fan("Members", paths.participants, members, first, count))]
+    basis = "at the termination rate" if exposure.bases else "on the basis given in the file"
+    text = (
+        f"The plans still insured at each year's end. Their funding level, {percent(today)} today, "
+        f"is total assets over total liabilities {basis}, before any load."
+    )
+    if (added := int(np.isfinite(paths.plans[0]).sum())) < found.settings.scenarios:
+        text += f" These charts use the first {counted(added, 'scenario')}."
+    return Section("The insured plans", text, [*blocks, _claimants(found)])
+
+
+def _claimants(found: Run) -> str:
+    funding, exposure = found.summary["claims"]["funding_level"], found.exposure
+    if math.isnan(funding):
+        return "No plan claims in any scenario."
+    today = exposure.assets.sum() / (exposure.cover * exposure.liabilities).sum()
+    return (
+        f"The plans that claim are {percent(funding)} funded when the fund takes them over, "
+        "against their guaranteed liabilities with the load. On that basis all plans are "
+        f"{percent(today)} funded today."
+    )
+
+
+def _fan(
+    title: str, values: Floats, opening: float, first_year: int, axis: Axis, level: float = 0
+) -> Fan:
+    """`values` are by year and scenario, and NaN where they are not known."""
+    known = (year[~np.isnan(year)] for year in values)
+    years = [np.percentile(each if len(each) else [np.nan], PERCENTILES) for each in known]
+    paths = np.column_stack([np.full(len(PERCENTILES), opening), *years])
+    x = list(range(first_year - 1, first_year + len(values)))
+    return Fan(title, x, dict(zip(PERCENTILES, paths, strict=True)), _YEAR_END, axis, level)
+
+
+def simulation_overview(simulation: Simulation) -> list[Sheet]:
+    found = run_of(simulation)
+    plans = tables.largest(found.sheets["plans"], "Largest expected claims", "plan_id", "deficit")
+    more = "For charts, stresses and the market-consistent cost, add --report solvency.html."
+    stresses = tables.stresses(found)
+    return [
+        tables.headline(found, about(found)),
+        rests_on_table(found, _ROWS, with_basis=False),
+        tables.years(found),
+        replace(plans.where(range(min(_ROWS, len(plans)))), notes=[] if stresses else [more]),
+        *stresses,
+    ]
+
+
+def solvency_pages(simulation: Simulation) -> Pages:
+    found, report = run_of(simulation), solvency_report(simulation)
     first, rest = read_first(found.notes)
     summary = tables.headline(found, "Summary")
     main = rests_on_table(found)
@@ -48,10 +124,10 @@ def write_solvency_report(simulation: Simulation, path: str | Path, command: str
         *tables.stresses(found),
         *sheets_of(simulation),
     ]
-    save_report(path, report, sheets, simulation)
+    return report, sheets
 
 
-def solvency_report(simulation: Simulation, command: str = "") -> Report:
+def solvency_report(simulation: Simulation) -> Report:
     found = run_of(simulation)
     stresses = [replace(each, title="") for each in tables.stresses(found)]
     under_stress = Section("Under stress", "The same draws, with one event imposed.", stresses)
@@ -62,7 +138,7 @@ def solvency_report(simulation: Simulation, command: str = "") -> Report:
         _flows(found),
         plans_section(found),
         _exposures(found),
-        _record(found, command),
+        Section("Assumptions", "", [replace(found.sheets["assumptions"], title="")]),
     ]
     lead = f"{words.answer(found)} {rests_on(found)}"
     title = "Solvency of the fund"
@@ -139,13 +215,3 @@ def _exposures(found: Run) -> Section:
     plans = tables.largest(found.sheets["plans"], "Plans", *names)
     by_sector = Pair(tables.largest(sectors, "Sectors", "sector"), bars)
     return Section("The largest exposures", text, [plans, by_sector])
-
-
-def _record(found: Run, command: str) -> Section:
-    text = (
-        f"{words.about(found)}, {counted(found.summary['years'], 'year')}, "
-        f"from {Path(found.exposure.table.source).name}. "
-        f"The formula's fingerprint is {found.design.formula.fingerprint[:16]}."
-    )
-    blocks = [Preformatted(command)] if command else []
-    return Section("To run it again", text, [*blocks, found.sheets["assumptions"]])

@@ -1,5 +1,6 @@
 """One member's guarantee, with its working."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import date as Date
@@ -11,12 +12,36 @@ from guarantee.core.errors import FieldError, InputError
 from guarantee.core.fields import Kind
 from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
+from guarantee.formula import Wording, Working
 from guarantee.levy.notes import ParameterLine, parameter_sheet
-from guarantee.levy.working import Line
+from guarantee.levy.working import Line, reported
 from guarantee.result import Result, Tables
 from guarantee.supervision.benefits.law import Law, load_law
-from guarantee.supervision.benefits.wording import worded_lines
 from guarantee.tables.cells.values import parse_value
+
+_PLACEHOLDER = re.compile(r"\{:?(\w*)\}")
+
+
+def worded_lines(work: Working, display: Display) -> list[Line]:
+    return [
+        Line(
+            "_".join(re.findall(r"\w+", label.lower().replace("'", ""))),
+            label,
+            _worded(wording, display),
+            reported(value),
+            display.show(kind, value),
+            reference,
+            binds=False,
+        )
+        for kind, label, value, wording, reference in work.steps
+    ]
+
+
+def _worded(wording: Wording, display: Display) -> str:
+    numbers = iter(wording[1:])
+    return _PLACEHOLDER.sub(
+        lambda at: display.in_text(at[1] or "number", next(numbers)), wording[0]
+    )
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,8 @@ from typing import Any
 from guarantee.core.errors import InputError, suggestion
 from guarantee.core.notes import Note
 from guarantee.formula.flags import Flag, Unassessed
-from guarantee.packs.checks import Check, check_files
 from guarantee.packs.code import load_module
-from guarantee.packs.statutes import Statute, load_statute
+from guarantee.packs.statutes import Check, Statute, check_files, load_statute
 from guarantee.packs.traced_rates import TracedRates
 
 GENERAL = "early-warning"  # the folder that also holds the ranking's weights

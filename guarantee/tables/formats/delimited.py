@@ -10,7 +10,7 @@ from contextlib import suppress
 from itertools import chain, islice
 
 from guarantee.core.errors import InputError
-from guarantee.core.notes import Note, Remedy, warning
+from guarantee.core.notes import Note, Remedy
 from guarantee.tables.formats import limits
 from guarantee.tables.grid import Grid, shortened
 
@@ -48,7 +48,7 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, tuple[str
     if guess == "cp949" and b"\n" not in data[:start]:
         return text, ()
     remedy = Remedy("If names look wrong", "--encoding", verb="pass")
-    return text, (warning(f"{name}: not UTF-8, so read as {guess}.", "encoding", remedy),)
+    return text, (Note(f"{name}: not UTF-8, so read as {guess}.", "encoding", remedy),)
 
 
 def _decode_as(name: str, data: bytes, encoding: str) -> str:

@@ -30,8 +30,7 @@ from guarantee.web.design_form import (
     read_form,
     variable,
 )
-from guarantee.web.forms import Errors, Queried
-from guarantee.web.rendering import download, page, written
+from guarantee.web.rendering import Errors, Queried, download, page, written
 from guarantee.web.wording import worded
 from guarantee.web.workbench import Bench, Contents, Workbench
 

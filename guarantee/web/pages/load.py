@@ -19,8 +19,7 @@ from guarantee.packs.catalogue import known_fields
 from guarantee.tables.layout.column_checks import column_accounts
 from guarantee.tables.reader import Headings, read_headings
 from guarantee.tables.source import TableSource
-from guarantee.web.forms import Errors, Posted
-from guarantee.web.rendering import link, page
+from guarantee.web.rendering import Errors, Posted, link, page
 from guarantee.web.workbench import Bench, Workbench
 
 router = APIRouter()

@@ -14,10 +14,9 @@ from guarantee.core.errors import InputError
 from guarantee.reporting.writers import write_report
 from guarantee.simulation.futures import Settings
 from guarantee.tables.cells.values import parse_option
-from guarantee.web.forms import Errors
 from guarantee.web.jobs import Kind, Progress
 from guarantee.web.pages.designs import NO_PROBABILITY, designs_page
-from guarantee.web.rendering import written
+from guarantee.web.rendering import Errors, written
 from guarantee.web.workbench import Bench, Workbench
 
 router = APIRouter()

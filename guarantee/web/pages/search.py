@@ -19,11 +19,10 @@ from guarantee.levy.design_file import write_design
 from guarantee.reporting.search import search_report
 from guarantee.tables.cells.values import parse_value
 from guarantee.web.design_form import SEARCH_ROWS
-from guarantee.web.forms import Errors, Posted
 from guarantee.web.jobs import Progress
 from guarantee.web.pages.designs import valid_design
 from guarantee.web.pages.runs import settings_from, started
-from guarantee.web.rendering import download, page
+from guarantee.web.rendering import Errors, Posted, download, page
 from guarantee.web.workbench import Bench
 
 router = APIRouter()

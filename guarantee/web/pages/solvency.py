@@ -11,11 +11,10 @@ from guarantee.reporting.comparison.report import solvency_section
 from guarantee.reporting.comparison.responses import responses_section
 from guarantee.reporting.comparison.table import scorecard
 from guarantee.reporting.comparison.words import about, lead
-from guarantee.web.forms import Errors, Posted
 from guarantee.web.jobs import Progress
 from guarantee.web.pages.designs import in_full, valid_design
 from guarantee.web.pages.runs import settings_from, started
-from guarantee.web.rendering import page
+from guarantee.web.rendering import Errors, Posted, page
 from guarantee.web.workbench import Bench
 
 router = APIRouter()

@@ -5,7 +5,7 @@ from fastapi.responses import HTMLResponse, Response
 
 from guarantee.billing.watch_filings import filings_to_watch
 from guarantee.core.errors import InputError
-from guarantee.packs.checks import check_files
+from guarantee.packs.statutes import check_files
 from guarantee.reporting.watch import watch_report
 from guarantee.supervision.watch.watch_list import WatchList, watch_plans
 from guarantee.web.rendering import page, report_body, written
