@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
 
 BENCHMARKS := $(filter-out harness __init__,$(basename $(notdir $(wildcard benchmarks/*.py))))
 
-.PHONY: install demo test lint docs benchmarks
+.PHONY: install demo test quick lint docs benchmarks
 
 install: .venv/.installed
 
@@ -12,7 +13,11 @@ demo: .venv/.installed
 	$(BIN)/guarantee demo --out demo-output
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+	$(PYTEST)
+
+quick: .venv/.installed-dev
+	GUARANTEE_REAL_DATA= GUARANTEE_TEST_POSTGRES= $(PYTEST) -q -rfE \
+	  $$(sed -n 's|^[a-z]|--ignore=tests/&|p' tests/slow.txt)
 
 # Only with -p does mypy take a folder with a hyphen in its name as a package.
 lint: .venv/.installed-dev
@@ -42,7 +47,9 @@ $(BIN)/pip:
 	$(INSTALL) .
 	@touch $@
 
-# After the plain install, so that `make -j` never runs two pips at once.
-.venv/.installed-dev: .venv/.installed
+.venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) '.[dev]'
-	@touch $@
+	@touch .venv/.installed $@
+
+# Two pips must never run at once.
+.NOTPARALLEL:

@@ -5,6 +5,7 @@
 """
 
 import json
+import pickle
 import shlex
 import shutil
 from contextlib import chdir, nullcontext
@@ -188,13 +189,17 @@ def _computed_once(name):
 
 
 class Battery:
-    def __init__(self, folder):
-        self.folder, self._done = write_inputs(folder), {}
+    def __init__(self, folder, shared=None):
+        """Batteries with the same `shared` folder use each other's outputs."""
+        self.folder, self._shared = write_inputs(folder), shared or folder
 
     def __getitem__(self, name):
-        if name not in self._done:
-            self._done[name] = self.run(CASES[name])
-        return self._done[name]
+        kept = self._shared / f"{name}.outputs"
+        if not kept.exists():
+            draft = self.folder / "outputs.draft"
+            draft.write_bytes(pickle.dumps(self.run(CASES[name])))
+            draft.replace(kept)
+        return pickle.loads(kept.read_bytes())
 
     def run(self, case):
         with _computed_once(case.slow) if case.slow else nullcontext():

@@ -1,8 +1,11 @@
 import gc
 import os
 import shutil
+import time
+from contextlib import suppress
 from pathlib import Path
 
+import platformdirs
 import pytest
 from hypothesis import settings
 
@@ -15,6 +18,22 @@ gc.set_threshold(50_000, 20, 50)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
+A_WEEK = 7 * 24 * 3600
+# Each holds a test of many seconds, which would leave the other worker idle if it came last.
+RUN_FIRST = ("test_packaging.py", "test_browser.py")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--all-on-postgres",
+        action="store_true",
+        help="also run on PostgreSQL the registry's tests that do not depend on the database",
+    )
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.name not in RUN_FIRST)
+
 
 @pytest.fixture(scope="session")
 def shared_folder(tmp_path_factory):
@@ -24,17 +43,23 @@ def shared_folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def compiled_rules(shared_folder):
-    """Keep the tests' compiled rules out of the user's own cache."""
-    os.environ["GUARANTEE_CACHE"] = str(shared_folder / "compiled")
+def compiled_rules():
+    """The tests' own cache. Its files are named by their sources, so that runs can share it."""
+    default = platformdirs.user_cache_dir("pension-guarantee-tests")
+    folder = Path(os.environ.get("GUARANTEE_TEST_CACHE") or default)
+    os.environ["GUARANTEE_CACHE"] = str(folder)
+    for path in folder.glob("*.code"):
+        with suppress(OSError):  # another worker was first
+            if time.time() - path.stat().st_mtime > A_WEEK:
+                path.unlink()
 
 
 @pytest.fixture(scope="session")
-def battery(tmp_path_factory):
-    """What each command writes. A command is run when a test first asks for it."""
+def battery(tmp_path_factory, shared_folder):
+    """What each command writes. A command is run when a test on any worker first asks for it."""
     from tests.command_outputs import Battery
 
-    return Battery(tmp_path_factory.mktemp("battery"))
+    return Battery(tmp_path_factory.mktemp("battery"), shared_folder)
 
 
 @pytest.fixture(scope="session")
