@@ -18,12 +18,7 @@ from guarantee.levy.design import Design, load_design
 from guarantee.levy.design_file import RuleOrFile
 from guarantee.liabilities.choice import AS_GIVEN, LiabilityBasis, parse_basis
 from guarantee.packs.catalogue import RulesDir
-from guarantee.risk.assumptions import (
-    AssumptionFiles,
-    assuming,
-    under_assumptions,
-    with_values,
-)
+from guarantee.risk.assumptions import AssumptionFiles, assuming, under_assumptions, with_values
 from guarantee.risk.exposure import Exposure, Floats, floats, levies_of
 from guarantee.risk.history import History, read_history
 from guarantee.simulation.futures import Settings, build_model, run_model

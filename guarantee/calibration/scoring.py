@@ -20,11 +20,7 @@ from guarantee.core.notes import warning
 from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
 from guarantee.plans.any_columns import column, look_at
-from guarantee.result import (
-    Result,
-    Tables,
-    sheets_of,
-)
+from guarantee.result import Result, Tables, sheets_of
 from guarantee.tables.cells.units import squeezed
 from guarantee.tables.source import Source
 

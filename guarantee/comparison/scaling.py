@@ -1,8 +1,9 @@
 """Scale a design's rates until the bills, caps and rounding included, raise an amount."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
+from functools import partial
 from typing import Any
 
 from guarantee.core.errors import InputError
@@ -105,24 +106,18 @@ def _scaled(design: Design, names: list[str], scale: Decimal, precision: Decimal
     values = {}
     for name in names:
         parameter, value = design.pack.parameters[name], design.periods[0].values[name].value
-        if parameter.columns:
-            chosen = (
-                list(parameter.columns)[1:]
-                if parameter.scalable is True
-                else parameter.scalable or ()
-            )
-            kinds = parameter.columns.items()
-            value = tuple(
-                tuple(
-                    one(parameter, x, kind) if column in chosen else x
-                    for x, (column, kind) in zip(row, kinds, strict=True)
-                )
-                for row in value
-            )
-        else:
-            value = one(parameter, value, parameter.kind)
-        values[name] = Value(value, CHANGED, "Solved for a revenue")
+        scaled = each_rate(parameter, value, partial(one, parameter))
+        values[name] = Value(scaled, CHANGED, "Solved for a revenue")
     return design.with_values(values)
+
+
+def each_rate(parameter: Parameter, value: Any, change: Callable[[Any, str], Any]) -> Any:
+    """`change` takes a figure and its kind. In a table it reaches only the scalable columns."""
+    if not parameter.columns:
+        return change(value, parameter.kind)
+    chosen = list(parameter.columns)[1:] if parameter.scalable is True else parameter.scalable or ()
+    cells = (zip(row, parameter.columns.items(), strict=True) for row in value)
+    return tuple(tuple(change(x, k) if n in chosen else x for x, (n, k) in row) for row in cells)
 
 
 def _shortest(value: Decimal, precision: Decimal) -> Decimal:

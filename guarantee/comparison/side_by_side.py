@@ -31,11 +31,7 @@ from guarantee.pricing.models import PRICING_FIELDS
 from guarantee.risk.assumptions import Assumed, AssumptionFiles, assuming
 from guarantee.risk.exposure import Exposure, Floats, floats
 from guarantee.risk.inputs import load_inputs
-from guarantee.simulation.futures import (
-    SIMULATION_FIELDS,
-    Settings,
-    settings_of,
-)
+from guarantee.simulation.futures import SIMULATION_FIELDS, Settings, settings_of
 from guarantee.simulation.runner import Progress
 from guarantee.tables.cells.values import parse_mapping, parse_option
 from guarantee.tables.source import Source

@@ -21,11 +21,7 @@ from guarantee.packs.catalogue import RulesDir
 from guarantee.pricing.disagreement import disagreement
 from guarantee.pricing.models import PRICING_FIELDS, OptionValues, check_terms, value_exposure
 from guarantee.result import Result, Tables
-from guarantee.risk.assumptions import (
-    AssumptionFiles,
-    assuming,
-    assumptions_sheet,
-)
+from guarantee.risk.assumptions import AssumptionFiles, assuming, assumptions_sheet
 from guarantee.risk.exposure import Exposure, Floats, floats
 from guarantee.risk.holdings import equity_shares
 from guarantee.risk.inputs import Inputs, load_inputs

@@ -18,12 +18,7 @@ from guarantee.packs.catalogue import RulesDir, known_fields
 from guarantee.plans.korea import holds_business_numbers, spelt_as
 from guarantee.plans.reading import read_plans
 from guarantee.registry.database import Database, NoRegistryError
-from guarantee.registry.filings import (
-    StoredFiling,
-    as_text,
-    latest_filings,
-    store_filings,
-)
+from guarantee.registry.filings import StoredFiling, as_text, latest_filings, store_filings
 from guarantee.registry.jumps import jump_doubts, last_filings
 from guarantee.registry.log import Author, seal
 from guarantee.registry.models import PLANS

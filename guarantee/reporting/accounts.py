@@ -6,14 +6,7 @@ from guarantee.actuarial.accounting.accounts import Accounts
 from guarantee.core.display import Display
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Lines, Series
-from guarantee.reporting.kit.page import (
-    Figure,
-    Pages,
-    Pair,
-    Report,
-    Section,
-    Totalled,
-)
+from guarantee.reporting.kit.page import Figure, Pages, Pair, Report, Section, Totalled
 from guarantee.result import table_of
 
 _METHODS = {

@@ -9,13 +9,7 @@ from guarantee.core.display import Display, percent
 from guarantee.core.errors import counted
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Bars, Fan, Lines, Series
-from guarantee.reporting.kit.page import (
-    Figure,
-    Pages,
-    Pair,
-    Report,
-    Section,
-)
+from guarantee.reporting.kit.page import Figure, Pages, Pair, Report, Section
 from guarantee.result import by_title, sheets_of, table_of
 
 _YEARS = Axis("Years from now", "year")

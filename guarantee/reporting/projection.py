@@ -9,13 +9,7 @@ from guarantee.actuarial.projection.result import Projected, Projection, project
 from guarantee.core.display import Display, short_percent
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Lines, Series
-from guarantee.reporting.kit.page import (
-    Figure,
-    Pages,
-    Pair,
-    Report,
-    Section,
-)
+from guarantee.reporting.kit.page import Figure, Pages, Pair, Report, Section
 from guarantee.reporting.kit.short_tables import compacted, first_rows
 from guarantee.result import sheets_of
 

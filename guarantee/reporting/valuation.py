@@ -10,13 +10,7 @@ from guarantee.core.display import Display, short_percent
 from guarantee.core.errors import counted
 from guarantee.core.sheet import Sheet, facts_sheet, left_out_sheets
 from guarantee.reporting.kit.charts import Axis, Bars, Lines, Series
-from guarantee.reporting.kit.page import (
-    Figure,
-    Pages,
-    Pair,
-    Report,
-    Section,
-)
+from guarantee.reporting.kit.page import Figure, Pages, Pair, Report, Section
 from guarantee.reporting.kit.short_tables import SCREEN_ROWS, first_rows
 from guarantee.result import sheets_of, table_of
 

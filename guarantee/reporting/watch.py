@@ -8,13 +8,7 @@ from guarantee.core.errors import counted
 from guarantee.core.notes import as_note
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Bars
-from guarantee.reporting.kit.page import (
-    Figure,
-    Pages,
-    Pair,
-    Report,
-    Section,
-)
+from guarantee.reporting.kit.page import Figure, Pages, Pair, Report, Section
 from guarantee.reporting.kit.short_tables import compacted
 from guarantee.result import by_title, sheets_of, table_of
 from guarantee.supervision.watch.watch_list import WatchList

@@ -36,10 +36,7 @@ from guarantee.core.money import NO_CURRENCY, currency_code, exact_sum
 from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
 from guarantee.levy.notes import table_notes
-from guarantee.result import (
-    about_sheet,
-    table_of,
-)
+from guarantee.result import about_sheet, table_of
 from guarantee.tables.cells.values import parse_whole
 from guarantee.tables.source import Source
 from guarantee.tables.write import write_sheets

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from guarantee.comparison import measures
+from guarantee.comparison.scaling import each_rate
 from guarantee.comparison.search.bills import Bills, Values, as_floats
 from guarantee.comparison.search.ranges import Range
 from guarantee.core.money import minor_unit
@@ -158,14 +159,4 @@ def _times(parameter: Any, value: Any, factor: float) -> Any:
         scaled = float(f"{x * factor:.{_SCALED_DIGITS}g}")
         return x if math.isinf(x) else min(max(scaled, float(parameter.minimum)), highest)
 
-    if not parameter.columns:
-        return one(value, parameter.kind)
-    chosen = list(parameter.columns)[1:] if parameter.scalable is True else parameter.scalable
-    kinds = parameter.columns.items()
-    return tuple(
-        tuple(
-            one(x, kind) if name in chosen else x
-            for x, (name, kind) in zip(row, kinds, strict=True)
-        )
-        for row in value
-    )
+    return each_rate(parameter, value, one)

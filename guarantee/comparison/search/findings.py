@@ -7,11 +7,7 @@ import numpy as np
 
 from guarantee.comparison import measures
 from guarantee.comparison.search.candidates import FACTOR, Space
-from guarantee.comparison.search.optimiser import (
-    Optimiser,
-    Published,
-    heaviness,
-)
+from guarantee.comparison.search.optimiser import Optimiser, Published, heaviness
 from guarantee.comparison.search.result import written
 from guarantee.comparison.search.solvency_limit import Simulated
 from guarantee.core.money import exact_sum

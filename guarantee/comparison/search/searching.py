@@ -19,13 +19,7 @@ from guarantee.comparison.search.findings import (
     search_notes,
     to_save,
 )
-from guarantee.comparison.search.optimiser import (
-    Meter,
-    Optimiser,
-    above,
-    heaviness,
-    unfairness,
-)
+from guarantee.comparison.search.optimiser import Meter, Optimiser, above, heaviness, unfairness
 from guarantee.comparison.search.ranges import exactly, range_of
 from guarantee.comparison.search.result import Background, Search
 from guarantee.comparison.search.solvency_limit import AT_ONCE, SolvencyLimit, aim_for

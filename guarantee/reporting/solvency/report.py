@@ -10,14 +10,7 @@ from guarantee.core.errors import counted
 from guarantee.core.notes import read_first
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Bars, Fan, Histogram, Lines, Series
-from guarantee.reporting.kit.page import (
-    Block,
-    Figure,
-    Pages,
-    Pair,
-    Report,
-    Section,
-)
+from guarantee.reporting.kit.page import Block, Figure, Pages, Pair, Report, Section
 from guarantee.reporting.solvency import tables, words
 from guarantee.reporting.solvency.sensitivity import (
     TITLE,

@@ -25,12 +25,7 @@ from guarantee.simulation.kernel.records import (
     Terms,
     Totals,
 )
-from guarantee.simulation.kernel.sponsor import (
-    Failures,
-    fate,
-    find_failures,
-    follow_credit,
-)
+from guarantee.simulation.kernel.sponsor import Failures, fate, find_failures, follow_credit
 from guarantee.simulation.kernel.vectors import call, floats, kernel, new_rows, part, rows, start
 
 # A premium program's addresses, with the bytes from one plan's inputs or year's rates to the next.

@@ -14,12 +14,7 @@ from guarantee.core.table import Table
 from guarantee.levy.explanation import only_row
 from guarantee.levy.notes import parameter_sheet, table_notes
 from guarantee.plans.fields import PLAN_FIELDS
-from guarantee.result import (
-    Result,
-    Tables,
-    about_sheet,
-    sheets_of,
-)
+from guarantee.result import Result, Tables, about_sheet, sheets_of
 from guarantee.supervision.benefits.law import (
     BENEFITS,
     LIABILITY,

@@ -15,10 +15,7 @@ from guarantee.core.years import parse_year
 from guarantee.formula import round_to
 from guarantee.formula.flags import Flag, Unassessed
 from guarantee.levy.notes import parameter_lines, parameter_sheet
-from guarantee.liabilities.choice import (
-    FilingYear,
-    LiabilityBasis,
-)
+from guarantee.liabilities.choice import FilingYear, LiabilityBasis
 from guarantee.liabilities.termination import SET_OF_CURRENCY
 from guarantee.packs.traced_rates import values_read
 from guarantee.result import Result, Tables
