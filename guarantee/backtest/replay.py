@@ -125,9 +125,7 @@ class _Replay:
             participants=model.book.plans.participants * is_counted[model.book.order],
         )
         staying = replace(
-            model,
-            book=replace(model.book, records=np.column_stack(plans)),
-            odds=np.zeros_like(model.odds),
+            model.without_failures(), book=replace(model.book, records=np.column_stack(plans))
         )
         paths = run_model(staying, self.settings).paths
         simulated = {

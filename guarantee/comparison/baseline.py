@@ -7,6 +7,7 @@ import numpy as np
 
 from guarantee.comparison import measures
 from guarantee.comparison.currencies import Exchange
+from guarantee.comparison.measures import Fairness
 from guarantee.comparison.result import Compared, compared_design
 from guarantee.comparison.scaling import scale_to
 from guarantee.comparison.side_by_side import EXTRA_FIELDS
@@ -29,7 +30,7 @@ class Baseline:
             plans, assumed, [design], need_probability=False, extra=EXTRA_FIELDS, view=exchange.view
         )
         exposure = inputs.exposure
-        fair = measures.yardstick(exposure, exposure.assumptions)
+        fair = Fairness(exposure.unrated, measures.yardstick(exposure, exposure.assumptions))
         groups = measures.groupings(exposure)
         if np.isnan(exposure.probability).any():
             groups.pop("rating", None)
@@ -67,7 +68,11 @@ class Baseline:
                 notes.append(
                     warning("The other rates cannot make up the revenue; this is the nearest.")
                 )
-        entry = compared_design(found, self._exchange, self._found.fair)
+        entry = compared_design(found, self._exchange, self._found.fairness)
         rounding = float(minor_unit(design.currency)) / 2
-        entry.figures.update(measures.winners_and_losers(entry.levy, base.levy, rounding))
+        entry.figures.update(
+            measures.winners_and_losers(
+                entry.by_grade, base.by_grade, self._found.exposure.unrated, rounding
+            )
+        )
         return replace(self._found, entries=[base, entry], notes=notes)

@@ -16,6 +16,8 @@ from guarantee.plans.groups import FUNDING_BANDS, NOT_STATED, SIZE_BANDS, fundin
 from guarantee.pricing.models import value_exposure
 from guarantee.risk.exposure import Exposure, Floats
 from guarantee.risk.sections import Assumptions
+from guarantee.risk.unrated import Unrated
+from guarantee.simulation.estimates import Estimate, mean
 
 PERCENTILES = (10, 50, 90, 99)
 WEAKEST = 0.1
@@ -24,33 +26,45 @@ _SAMPLE = 200
 
 
 def yardstick(exposure: Exposure, assumptions: Assumptions, model: str = "exchange") -> Floats:
-    """Each plan's fair premium for one year."""
-    found: Floats = value_exposure(exposure, assumptions, model).fair.value
+    """Each case's fair premium for one year; see risk/unrated.py."""
+    found: Floats = value_exposure(exposure, assumptions, model).fair_by_grade.value
     return found
 
 
 def shares(amounts: Floats) -> Floats:
-    total = amounts.sum()
-    return amounts / total if total else np.full(len(amounts), np.nan)
+    """Within each draw, if there are several."""
+    total = amounts.sum(axis=-1, keepdims=True)
+    return np.divide(amounts, total, out=np.full(amounts.shape, np.nan), where=total != 0)
 
 
-def cross_subsidy(levy: Floats, fair: Floats) -> float:
-    return float(np.abs(shares(levy) - shares(fair)).sum() / 2)
+class Fairness:
+    """Bills against fair premiums. In each draw, both know the same grades of unrated sponsors."""
+
+    def __init__(self, unrated: Unrated, by_grade: Floats) -> None:
+        self.unrated, self.premiums = unrated, unrated.mean(by_grade)
+        self._shares = shares(unrated.drawn(by_grade))
+
+    def cross_subsidy(self, levy: Floats) -> Estimate:
+        """`levy` is by case. There is no error where nothing is drawn."""
+        gaps = shares(self.unrated.drawn(levy)) - self._shares
+        draws = np.abs(gaps, out=gaps).sum(axis=1) / 2
+        return mean(draws) if len(draws) > 1 else Estimate(float(draws[0]), 0.0)
+
+    def lorenz(self, levy: Floats, points: int = 201) -> tuple[Floats, Floats]:
+        """Cumulative shares of fair premiums and of the levy, from the most undercharged plan."""
+        pooled = np.broadcast_arrays(self._shares, shares(self.unrated.drawn(levy)))
+        fair, paid = (shares(each.ravel()) for each in pooled)
+        order = np.argsort(np.arctan2(paid, fair), kind="stable")
+        x, y = (np.r_[0, np.cumsum(each[order])] for each in (fair, paid))
+        steps = np.linspace(0, 2, points)
+        kept = np.unique(np.minimum(np.searchsorted(x + y, steps), len(x) - 1))
+        return x[kept], y[kept]
 
 
 def subsidies(levy: Floats, fair: Floats) -> Floats:
     """What each plan pays above its fair share of the same revenue."""
     found: Floats = levy - levy.sum() * shares(fair)
     return found
-
-
-def lorenz(levy: Floats, fair: Floats, points: int = 201) -> tuple[Floats, Floats]:
-    """Cumulative shares of fair premiums and of the levy, from the most undercharged plan up."""
-    order = np.argsort(np.arctan2(shares(levy), shares(fair)), kind="stable")
-    x, y = (np.r_[0, np.cumsum(shares(each)[order])] for each in (fair, levy))
-    steps = np.linspace(0, 2, points)
-    kept = np.unique(np.minimum(np.searchsorted(x + y, steps), len(x) - 1))
-    return x[kept], y[kept]
 
 
 def groupings(exposure: Exposure) -> dict[str, dict[str, Any]]:
@@ -69,7 +83,8 @@ def groupings(exposure: Exposure) -> dict[str, dict[str, Any]]:
     if set(ways["rating"][0]) == {NOT_STATED}:
         names = ("Under 0.1%", "0.1% to under 0.5%", "0.5% to under 2%", "2% or more")
         bands = np.digitize(exposure.probability, (0.001, 0.005, 0.02))
-        ways["rating"] = ([names[band] for band in bands], names)
+        bands[exposure.unrated.at] = -1
+        ways["rating"] = ([(*names, NOT_STATED)[band] for band in bands], names)
     found = {}
     for way, (labels, order) in ways.items():
         array, present = np.array(labels, dtype=object), set(labels)
@@ -79,39 +94,51 @@ def groupings(exposure: Exposure) -> dict[str, dict[str, Any]]:
     return found
 
 
-def burden(levy: Floats, base: Floats) -> dict[str, float]:
-    known = base > 0
-    levels = np.percentile(levy[known] / base[known], PERCENTILES) if known.any() else [np.nan] * 4
+def burden(levy: Floats, base: Floats, unrated: Unrated) -> dict[str, float]:
+    known, levels = base > 0, np.full(len(PERCENTILES), np.nan)
+    if known.any():
+        over = unrated.drawn(levy)[:, known] / base[known]
+        levels = np.percentile(over, PERCENTILES, axis=1).mean(axis=1)
     return {f"p{level}": float(each) for level, each in zip(PERCENTILES, levels, strict=True)}
 
 
-def plans_at_cap(assessment: Assessment) -> int:
-    spec = assessment.design.formula.spec
+def plans_at_cap(assessment: Assessment, unrated: Unrated) -> int:
+    spec, steps = assessment.design.formula.spec, (assessment.by_grade or assessment).steps
     caps = {name for name, step in spec.steps.items() if step.caps and step.kind == "money"}
-    return sum(not caps.isdisjoint(names) for names in binding_limits(spec, assessment.steps))
+    capped = [not caps.isdisjoint(names) for names in binding_limits(spec, steps)]
+    return round(unrated.mean(np.array(capped, dtype=float)).sum())
 
 
 def weakest_share(levy: Floats, exposure: Exposure) -> float:
     """Paid by the tenth of sponsors that are most likely to fail; ties count in proportion."""
     _, sponsor = np.unique(exposure.table.columns["sponsor_id"], return_inverse=True)
-    risk = np.zeros(sponsor.max() + 1)
-    np.maximum.at(risk, sponsor, exposure.probability)
-    if not np.ptp(risk):
-        return np.nan
-    edge = np.quantile(risk, 1 - WEAKEST, method="inverted_cdf")
-    above, tied = risk > edge, risk == edge
-    weight = above + tied * (WEAKEST * len(risk) - above.sum()) / tied.sum()
-    return float(weight[sponsor] @ shares(levy))
+    unrated, found = exposure.unrated, []
+    drawn = unrated.drawn(unrated.with_grades(exposure.probability)), shares(unrated.drawn(levy))
+    for probability, paid in zip(*np.broadcast_arrays(*drawn), strict=True):
+        risk = np.zeros(sponsor.max() + 1)
+        np.maximum.at(risk, sponsor, probability)
+        edge = np.quantile(risk, 1 - WEAKEST, method="inverted_cdf")
+        above, tied = risk > edge, risk == edge
+        if np.ptp(risk):
+            weight = above + tied * (WEAKEST * len(risk) - above.sum()) / tied.sum()
+            found.append(weight[sponsor] @ paid)
+    return float(np.mean(found)) if found else np.nan
 
 
-def winners_and_losers(levy: Floats, base: Floats, rounding: float) -> dict[str, Any]:
-    change = levy - base
+def winners_and_losers(
+    billed: Floats, base: Floats, unrated: Unrated, rounding: float
+) -> dict[str, Any]:
+    change = unrated.cases(billed) - unrated.cases(base)
     less, more = change < -rounding, change > rounding
+
+    def total(values: Floats) -> float:
+        return float(unrated.mean(values).sum())
+
     return {
-        "winners": int(less.sum()),
-        "losers": int(more.sum()),
-        "winners_save": float(abs(change[less].sum())),
-        "losers_pay": float(change[more].sum()),
+        "winners": round(total(less * 1.0)),
+        "losers": round(total(more * 1.0)),
+        "winners_save": abs(total(change * less)),
+        "losers_pay": total(change * more),
     }
 
 

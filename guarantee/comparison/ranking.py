@@ -1,7 +1,7 @@
-"""Whether the fairest design stays first under other assumptions and other draws of grades.
+"""Whether the fairest design stays first under other assumptions and other mixes of grades.
 
 Under another assumption the bills stand and only the yardstick moves: the question is what follows
-if the fund's model is wrong. Under another draw the sponsors differ, so they are billed again.
+if the fund's model is wrong. Under another mix the sponsors differ, so they are billed again.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from guarantee.comparison import measures
+from guarantee.comparison.measures import Fairness
 from guarantee.comparison.result import ComparedDesign
-from guarantee.pricing.models import value_exposure
+from guarantee.pricing.models import claim_values, value_exposure
 from guarantee.risk.assumptions import (
     MEANINGS,
     load_assumptions,
@@ -20,9 +21,8 @@ from guarantee.risk.assumptions import (
     value_of,
     with_values,
 )
-from guarantee.risk.exposure import Exposure, Floats, levies_of
+from guarantee.risk.exposure import Exposure, Floats, levies_by_grade
 from guarantee.risk.inputs import Inputs
-from guarantee.risk.probabilities import RISK_FIELDS
 from guarantee.risk.sections import Assumptions
 
 _OF_THE_OPTION = (
@@ -30,14 +30,14 @@ _OF_THE_OPTION = (
     *("pricing.sponsor_correlation", "plan.bond_duration"),
 )
 _OF_THE_PLANS = ("claim.guaranteed_share", "plan.equity_share", "plan.duration")
-_MIX, _DRAWS = "credit.unrated_mix", 3
+_MIX = "credit.unrated_mix"
 _TIE = 1e-9
 
 
 class Case(NamedTuple):
     words: str
     assumption: str
-    fair: Floats
+    fairness: Fairness
     levies: dict[str, Floats]  # of the designs that bill differently in it
 
 
@@ -56,9 +56,11 @@ def tested_ranking(entries: Sequence[ComparedDesign], inputs: Inputs, model: str
     rows = [_row("As assumed", "", assumed)]
     for case in _cases(rivals, inputs, model) if len(rivals) > 1 else ():
         found = {
-            entry.name: measures.cross_subsidy(case.levies.get(entry.name, entry.levy), case.fair)
+            entry.name: case.fairness.cross_subsidy(
+                case.levies.get(entry.name, entry.by_grade)
+            ).value
             for entry in rivals
-            if case.fair.any()
+            if case.fairness.premiums.any()
         }
         if found and not np.allclose(list(found.values()), list(assumed.values()), 0, _TIE):
             rows.append(_row(case.words, case.assumption, found))
@@ -83,7 +85,7 @@ def _row(words: str, assumption: str, found: dict[str, float]) -> dict[str, Any]
 
 
 def _cases(rivals: Sequence[ComparedDesign], inputs: Inputs, model: str) -> Iterator[Case]:
-    exposure, seed = inputs.exposure, inputs.seed
+    exposure, unrated = inputs.exposure, inputs.exposure.unrated
     assumed, shipped = exposure.assumptions, load_assumptions()
     billed = set(exposure.table.rows)
     table = inputs.table.select([row in billed for row in inputs.table.rows])
@@ -96,7 +98,7 @@ def _cases(rivals: Sequence[ComparedDesign], inputs: Inputs, model: str) -> Iter
                 yield end, with_values(assumed, {key: end}, "its range")
 
     def case(key: str, end: float, plans: Exposure, assumptions: Assumptions) -> Case:
-        fair = measures.yardstick(plans, assumptions, model)
+        fair = Fairness(unrated, measures.yardstick(plans, assumptions, model))
         return Case(f"{MEANINGS[key].partition(', where')[0]}: {shown_value(end)}", key, fair, {})
 
     load = "claim.restated_load" if exposure.bases else "claim.termination_load"
@@ -109,24 +111,23 @@ def _cases(rivals: Sequence[ComparedDesign], inputs: Inputs, model: str) -> Iter
     for key in _OF_THE_OPTION:
         yield from (case(key, end, exposure, changed) for end, changed in ends(key))
     if loss := assumed.claim.distress_loss:
-        option = value_exposure(exposure, assumed, model).fair
+        option = value_exposure(exposure, assumed, model).fair_by_grade
         words = f"Counting the {loss:.0%} of assets that a failing plan loses"
-        lost = -loss * exposure.assets * option.by_assets
-        yield Case(words, "claim.distress_loss", option.value + lost, {})
+        lost = -loss * unrated.cases(exposure.assets) * option.by_assets
+        yield Case(words, "claim.distress_loss", Fairness(unrated, option.value + lost), {})
+    claimed = Fairness(unrated, claim_values(exposure, assumed, model))
+    yield Case("Judged by claim values, on the simulation's terms", "claim_value", claimed, {})
 
-    if table.columns["rating"] == exposure.table.columns["rating"]:
-        return  # no grade was drawn
-    reading = [e for e in rivals if e.assessment.design.formula.spec.inputs.keys() & RISK_FIELDS]
+    reading = [entry for entry in rivals if entry.assessment.by_grade]
     again = replace(unbilled, designs=[entry.assessment.design for entry in reading])
-    draws = [(f"Another draw of grades ({n})", assumed, seed + n) for n in range(1, _DRAWS + 1)]
-    mixes = zip(("Stronger", "Weaker"), ends(_MIX), strict=False)
-    draws += [(f"{how} unrated sponsors", changed, seed) for how, (_, changed) in mixes]
-    for words, assumptions, other_seed in draws:
-        drawn = replace(again, seed=other_seed).under(assumptions)
-        levies = map(levies_of, drawn.assessments)
-        if len(drawn.table) == len(exposure.table):
-            by_name = {entry.name: levy for entry, levy in zip(reading, levies, strict=True)}
-            yield Case(words, _MIX, measures.yardstick(drawn, assumptions, model), by_name)
+    for how, (_, changed) in zip(
+        ("Stronger", "Weaker") if unrated else (), ends(_MIX), strict=False
+    ):
+        mixed = again.under(changed)
+        if len(mixed.table) == len(exposure.table):
+            levies = zip(reading, map(levies_by_grade, mixed.assessments), strict=True)
+            fair = Fairness(mixed.unrated, measures.yardstick(mixed, changed, model))
+            yield Case(f"{how} unrated sponsors", _MIX, fair, {e.name: x for e, x in levies})
 
 
 def _is_filed_by_all(exposure: Exposure, name: str) -> bool:

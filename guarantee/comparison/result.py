@@ -7,6 +7,7 @@ from typing import Any
 
 from guarantee.comparison import measures
 from guarantee.comparison.currencies import Exchange
+from guarantee.comparison.measures import Fairness
 from guarantee.core.errors import Problem
 from guarantee.core.fields import Kind
 from guarantee.core.money import EXACT, exact_sum, minor_unit
@@ -16,7 +17,7 @@ from guarantee.levy.assessment import Assessment
 from guarantee.levy.notes import show_parameter
 from guarantee.result import Result, Tables
 from guarantee.risk.assumptions import assumptions_sheet
-from guarantee.risk.exposure import Exposure, Floats, levies_of
+from guarantee.risk.exposure import Exposure, Floats, levies_by_grade, levies_of
 from guarantee.risk.sections import Assumptions
 from guarantee.simulation.futures import Settings
 from guarantee.simulation.model import Paths
@@ -46,27 +47,30 @@ _SHARES = (
 class ComparedDesign:
     name: str
     assessment: Assessment
-    levy: Floats  # in the comparison's currency
+    levy: Floats  # in the comparison's currency, as is the next
+    by_grade: Floats  # see risk/unrated.py
     figures: dict[str, Any]
 
 
-def compared_design(assessment: Assessment, exchange: Exchange, fair: Floats) -> ComparedDesign:
+def compared_design(
+    assessment: Assessment, exchange: Exchange, fairness: Fairness
+) -> ComparedDesign:
     design, rate = assessment.design, exchange.rate(assessment.design)
-    levy = levies_of(assessment) * float(rate)
+    levy, by_grade = levies_of(assessment) * float(rate), levies_by_grade(assessment) * float(rate)
     revenue = EXACT.multiply(exact_sum(assessment.steps["total"]), rate)
     figures = {
         "name": design.name,
         "rule": design.pack.name,
         "year": design.year,
         "revenue": round_to(revenue, minor_unit(exchange.currency)),
-        "cross_subsidy": measures.cross_subsidy(levy, fair),
-        "plans_at_cap": measures.plans_at_cap(assessment),
+        "cross_subsidy": fairness.cross_subsidy(by_grade).value,
+        "plans_at_cap": measures.plans_at_cap(assessment, fairness.unrated),
         "changed": {
             n: "none" if x == Decimal("Infinity") else x for n, x in design.changes.items()
         },
         "unconfirmed": assessment.unconfirmed,
     }
-    return ComparedDesign(design.name, assessment, levy, figures)
+    return ComparedDesign(design.name, assessment, levy, by_grade, figures)
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ class Compared:
     currency: str
     exposure: Exposure
     assumptions: Assumptions
-    fair: Floats
+    fairness: Fairness
     groups: dict[str, dict[str, Any]]  # see measures.groupings
     entries: list[ComparedDesign]
     swept: str
@@ -87,6 +91,10 @@ class Compared:
     match: str = "first-year"
     fairest: dict[str, Any] | None = None  # see ranking.py, as for the next
     ranking: Sequence[dict[str, Any]] = ()
+
+    @property
+    def fair(self) -> Floats:
+        return self.fairness.premiums
 
 
 class Comparison(Result):

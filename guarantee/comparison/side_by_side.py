@@ -12,6 +12,7 @@ import numpy as np
 
 from guarantee.comparison import measures
 from guarantee.comparison.currencies import Exchange, exchange_for
+from guarantee.comparison.measures import Fairness
 from guarantee.comparison.ranking import tested_ranking
 from guarantee.comparison.rate_setting import Amount
 from guarantee.comparison.responses import response_note
@@ -31,6 +32,7 @@ from guarantee.pricing.models import PRICING_FIELDS
 from guarantee.risk.assumptions import Assumed, AssumptionFiles, assuming
 from guarantee.risk.exposure import Exposure, Floats, floats
 from guarantee.risk.inputs import load_inputs
+from guarantee.risk.unrated import Unrated
 from guarantee.simulation.futures import SIMULATION_FIELDS, Settings, settings_of
 from guarantee.simulation.runner import Progress
 from guarantee.tables.cells.values import parse_mapping, parse_option
@@ -38,6 +40,7 @@ from guarantee.tables.source import Source
 
 MOST_VALUES = 25
 MODELS, MATCHES = ("exchange", "merton"), ("first-year", "lifetime")
+_CAPPED_BY_SCALING = 0.25  # of the plans
 EXTRA_FIELDS = (*SIMULATION_FIELDS, *PRICING_FIELDS)
 
 
@@ -173,8 +176,9 @@ def compare_loaded(
             aim = EXACT.divide(target, exchange.rate(start.design))
             scaled = scale_with_split(start, aim, held=[swept] if at >= len(designs) else [])
             assessments[at], reached[at] = scaled.assessment, scaled.reached
+            notes += _transformed(start, scaled.assessment, exposure.unrated)
 
-    fair = measures.yardstick(exposure, assumptions, model)
+    fair = Fairness(exposure.unrated, measures.yardstick(exposure, assumptions, model))
     entries = [compared_design(each, exchange, fair) for each in assessments]
     for entry, met in zip(entries, reached, strict=True):
         entry.figures["revenue_reached"] = met
@@ -187,7 +191,9 @@ def compare_loaded(
     rounding = float(minor_unit(exchange.currency) * max([Decimal(1), *exchange.rates.values()]))
     for entry in entries[: len(designs)]:
         entry.figures.update(
-            _further(entry, entries[0].levy, exposure, rounding * (0.5 if target is None else 1.5))
+            _further(
+                entry, entries[0].by_grade, exposure, rounding * (0.5 if target is None else 1.5)
+            )
         )
     paths, match = None, match or MATCHES[target is not None and settings is not None]
     if settings:
@@ -203,7 +209,9 @@ def compare_loaded(
         ]
         for entry, figures in zip(entries, futures.figures, strict=True):
             entry.figures.update(figures)
-    notes += fairness_notes(exposure, fair)
+    notes += fairness_notes(exposure, fair.premiums)
+    for entry in entries:
+        entry.figures["cross_subsidy_standard_error"] = fair.cross_subsidy(entry.by_grade)[1]
     count = len(designs)
     return Comparison(
         Compared(
@@ -224,6 +232,19 @@ def compare_loaded(
             **tested_ranking(entries[:count], inputs, model),
         )
     )
+
+
+def _transformed(before: Assessment, after: Assessment, unrated: Unrated) -> list[str]:
+    """Scaling leaves caps where they are, so far enough it makes the cap the whole design."""
+    was, now = (measures.plans_at_cap(each, unrated) for each in (before, after))
+    if abs(now - was) < _CAPPED_BY_SCALING * len(before.table):
+        return []
+    said = (
+        f"Scaled to this revenue, {before.design.name} has {now:,} of {len(before.table):,} plans "
+        f"at a cap, against {was:,} at its own rates, so it is no longer the same design. Its "
+        "figures and its place in the ranking are those of the scaled one."
+    )
+    return [warning(said, "transformed")]
 
 
 def _check_choices(model: str, match: str | None, respond: bool, settings: Settings | None) -> None:
@@ -273,11 +294,13 @@ def _naming_who_needs(designs: Sequence[Design]) -> Iterator[None]:
 def _further(
     entry: ComparedDesign, base: Floats, exposure: Exposure, rounding: float
 ) -> dict[str, Any]:
+    levy, unrated = entry.by_grade, exposure.unrated
+    members = floats(exposure.table, "participants", 0)
     return {
-        "levy_over_liabilities": measures.burden(entry.levy, exposure.liabilities),
-        "levy_per_member": measures.burden(entry.levy, floats(exposure.table, "participants", 0)),
-        "weakest_sponsors_share": measures.weakest_share(entry.levy, exposure),
-        **measures.winners_and_losers(entry.levy, base, rounding),
+        "levy_over_liabilities": measures.burden(levy, exposure.liabilities, unrated),
+        "levy_per_member": measures.burden(levy, members, unrated),
+        "weakest_sponsors_share": measures.weakest_share(levy, exposure),
+        **measures.winners_and_losers(levy, base, unrated, rounding),
         "inputs": measures.needed_inputs(entry.assessment),
         "saved_by_funding": measures.saved_by_funding(entry.assessment),
         "saved_by_bonds": measures.saved_by_bonds(entry.assessment, exposure),
@@ -286,7 +309,7 @@ def _further(
 
 def fairness_notes(exposure: Exposure, fair: Floats) -> list[str]:
     notes = []
-    if len(fair) > 1 and not np.ptp(exposure.probability):
+    if len(fair) > 1 and not np.ptp(exposure.unrated.with_grades(exposure.probability)):
         notes.append(
             "Every sponsor has the same probability, so no design gains by charging for it."
         )

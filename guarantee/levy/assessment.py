@@ -18,6 +18,7 @@ from guarantee.core.notes import Note, Remedy, warning
 from guarantee.core.table import Table
 from guarantee.formula import NO_LIMIT, Due
 from guarantee.levy.design import Design
+from guarantee.levy.grade_mix import MIX, averaged, cases_of
 from guarantee.packs.code import pack_failure
 from guarantee.packs.parameters import NONE, Value, year_start
 from guarantee.packs.traced_rates import values_read
@@ -85,6 +86,9 @@ class Assessment:
     steps: dict[str, list[Any]]
     dues: list[tuple[Due, ...]]
     used: list[tuple[str, Value]]  # the parameter values that some plan needed
+    # Where a model bills unrated sponsors by their credit: every case, of which `steps` has the
+    # mean amounts. Its other steps are those of the likeliest grade.
+    by_grade: "Assessment | None" = None
 
     @property
     def unconfirmed(self) -> list[str]:
@@ -100,6 +104,25 @@ def read_filings(source: Source, design: Design, extra: Sequence[str] = ()) -> T
 
 def assess(table: Table, design: Design, invoiced: date | None = None) -> Assessment:
     """Rows that the rule refuses join the table's rejected ones; nothing is raised for them."""
+    if not (any(table.columns.get(MIX, ())) and reads_credit(design)):
+        return _assess(table, design, invoiced)
+    cases = _assess(cases_of(table), design, invoiced)
+    known = set(table.rejected)
+    table = table.without(dict.fromkeys(p for p in cases.table.rejected if p not in known))
+    count, unit = len(table), minor_unit(design.currency)
+    steps = {name: cells[:count] for name, cells in cases.steps.items()}
+    with localcontext(EXACT):
+        for name in (*design.formula.spec.components, "total"):
+            steps[name] = averaged(cases.steps[name], table, unit)
+    own = cases.prepared[:count], cases.periods[:count], steps, cases.dues[:count]
+    return Assessment(design, table, *own, cases.used, cases)
+
+
+def reads_credit(design: Design) -> bool:
+    return not design.formula.spec.inputs.keys().isdisjoint(("rating", "insolvency_probability"))
+
+
+def _assess(table: Table, design: Design, invoiced: date | None) -> Assessment:
     formula = design.formula
     calculate, prepare, due_dates = formula.calculate, formula.prepare, formula.due_dates
     period_rates = [design.rates(period) for period in design.periods]

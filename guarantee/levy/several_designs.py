@@ -7,8 +7,9 @@ from datetime import date
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
 from guarantee.core.table import Table
-from guarantee.levy.assessment import Assessment, assess
+from guarantee.levy.assessment import Assessment, assess, reads_credit
 from guarantee.levy.design import Design
+from guarantee.levy.grade_mix import MIX
 
 View = Callable[[Table, Design], Table]  # the table as one design should see it
 
@@ -37,6 +38,7 @@ def _is_same(table: Table, design: Design, other_table: Table, other: Design) ->
     return (
         design.formula is other.formula
         and (design.periods, table.rows) == (other.periods, other_table.rows)
+        and (not reads_credit(design) or table.columns.get(MIX) == other_table.columns.get(MIX))
         and all(table.columns[n] == other_table.columns[n] for n in design.formula.spec.inputs)
     )
 

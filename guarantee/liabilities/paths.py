@@ -19,6 +19,7 @@ class RatePaths:
     year: int  # of the opening
     funding_country: str = ""  # without one, that basis simply follows the corporate rate
     premium_country: str = ""
+    premium_choice: float = 1.0
 
     def funding_rates(self, corporate: Floats) -> Floats:
         if not self.funding_country:
@@ -37,11 +38,11 @@ class RatePaths:
         return rates
 
     def premium_rates(self, corporate: Floats) -> list[Floats]:
-        """Standard, alternative, and the higher of the two, which gives the lower liability."""
+        """Standard, alternative, and that of a plan which chooses: the higher rate is cheaper."""
         if not self.premium_country:
             return [corporate]
         spot, average = self._spot_and_average(self.premium_country, corporate)
-        return [spot, average, np.maximum(spot, average)]
+        return [spot, average, (spot + average + self.premium_choice * abs(spot - average)) / 2]
 
     def _spot_and_average(self, country: str, corporate: Floats) -> tuple[Floats, Floats]:
         """Published months up to the opening, then straight lines between simulated Decembers."""

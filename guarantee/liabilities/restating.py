@@ -49,8 +49,9 @@ def restate(
     payments = _payments(table, amounts, rates, duration, notes)
     added: dict[str, list[Any]] = {columns.FILED: table.columns["liabilities"]}
     if premium_country:
+        choice = market.premium_choice if market else 1.0
         worth, methods = _premium_values(
-            table, payments, premium_country, _needed(filed), notes, doubts
+            table, payments, premium_country, _needed(filed), choice, notes, doubts
         )
         added |= {columns.PREMIUM: _money(amounts * worth), columns.METHOD: methods}
     if market:
@@ -127,6 +128,7 @@ def _premium_values(
     payments: Floats,
     country: str,
     filed: FilingYear,
+    choice: float,
     notes: list[str],
     doubts: _Doubts,
 ) -> tuple[Floats, list[int]]:
@@ -139,7 +141,7 @@ def _premium_values(
         plans = starts == start
         for row, segments in enumerate((published.spot(start - 1), published.average(start))):
             values[row, plans] = present_value(payments[plans], segment_curve(segments))
-    values[-1] = values[:-1].min(axis=0)
+    values[-1] = choice * values[:-1].min(axis=0) + (1 - choice) * values[:-1].mean(axis=0)
     usual = published.number("vested_share", filed.year)
     if _VESTED_HEADING.search(table.headings.get("liabilities", "")):
         usual = 1

@@ -21,6 +21,7 @@ class Market:
     load: float
     duration: float
     follows: str = ""  # the country whose published rates may replace `initial`, if any
+    premium_choice: float = 1.0
     note: str = ""  # on where `initial` comes from
 
     @property

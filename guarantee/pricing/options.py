@@ -61,14 +61,80 @@ def fair_premium(
 ) -> Valued:
     """One payment now for the shortfall at the end of the year in which the sponsor fails."""
     total = np.zeros(())
-    for start, end in _years(horizon):
-        for sign, by in ((1, end), (-1, start)) if start else ((1, end),):
-            threshold = bounded(ndtri(failure_by(probability, by)))
-            claim = partial(_joint_put, threshold=threshold, correlation=correlation)
-            found = _over_jumps(claim, assets, owed, volatility, end, jumps)
-            total = total + sign * np.array(found)
+    for end, sign, threshold in _failure_terms(probability, horizon):
+        claim = partial(_joint_put, threshold=threshold, correlation=correlation)
+        total = total + sign * np.array(_over_jumps(claim, assets, owed, volatility, end, jumps))
     value, by_assets, by_volatility = (1 - recovery) * total
     return Valued(np.maximum(value, 0), by_assets, by_volatility)
+
+
+@dataclass(frozen=True)
+class Ending:
+    """The claim model's terms, apart from the share of failures that end a plan."""
+
+    owed: Values  # with assets below this, the fund may take the plan
+    taper: Values  # the shortfall at which that chance is whole
+    kept: float  # the share of its assets that is left after distress
+
+
+def claim_value(
+    assets: Values,
+    lost: Values,
+    volatility: Values,
+    probability: Values,
+    ending: Ending,
+    *,
+    correlation: float,
+    horizon: float = 1,
+    jumps: Jumps = NO_JUMPS,
+) -> Values:
+    """The value of `lost` less the assets that are kept, if the sponsor fails and the plan ends."""
+    total = np.zeros(())
+    for end, sign, threshold in _failure_terms(probability, horizon):
+        claim = partial(_tapered, ending=ending, threshold=threshold, correlation=correlation)
+        total = total + sign * _over_jumps(claim, assets, lost, volatility, end, jumps).value
+    return np.maximum(total, 0)
+
+
+def _tapered(
+    assets: Values,
+    lost: Values,
+    spread: Values,
+    ending: Ending,
+    threshold: Values,
+    correlation: float,
+) -> Valued:
+    """The payment is linear in the assets below the taper, and quadratic within it."""
+
+    def moments(below: Values, count: int) -> Iterator[Values]:
+        """E[Aⁿ; A < below, and the sponsor fails]"""
+        point, last = shortfall_point(assets, below, spread), np.inf
+        for n in range(count):
+            chance = bivariate_normal(
+                point - n * spread, threshold - n * correlation * spread, correlation
+            )
+            growth = np.exp(np.minimum(n * (n - 1) / 2 * spread**2, _LARGEST_EXPONENT))
+            found = np.minimum(assets**n * growth * chance, last)
+            last = below * found
+            yield found
+
+    owed, kept = ending.owed, ending.kept
+    # A plan that is exactly funded makes no claim.
+    top = np.minimum(owed * (1 - 1e-14), lost / (kept + TINY))
+    if not np.any(ending.taper):
+        chance, held = moments(top, 2)
+        return Valued(lost * chance - kept * held, 0.0, 0.0)
+    low = list(moments(np.clip(owed - ending.taper, 0, top), 3))
+    m0, m1, m2 = (whole - part for whole, part in zip(moments(top, 3), low, strict=True))
+    within = owed * lost * m0 - (lost + kept * owed) * m1 + kept * m2
+    return Valued(lost * low[0] - kept * low[1] + within / (ending.taper + TINY), 0.0, 0.0)
+
+
+def _failure_terms(probability: Values, horizon: float) -> Iterator[tuple[float, int, Values]]:
+    """Failure within a year is failure by its end, less failure by its start."""
+    for start, end in _years(horizon):
+        for sign, by in ((1, end), (-1, start)) if start else ((1, end),):
+            yield end, sign, bounded(ndtri(failure_by(probability, by)))
 
 
 def failure_by(probability: Values, years: float) -> Values:

@@ -19,7 +19,13 @@ from guarantee.levy.design_file import RuleOrFile
 from guarantee.liabilities.choice import FilingYear, LiabilityBasis, parse_basis
 from guarantee.packs.catalogue import RulesDir
 from guarantee.pricing.disagreement import disagreement
-from guarantee.pricing.models import PRICING_FIELDS, OptionValues, check_terms, value_exposure
+from guarantee.pricing.models import (
+    PRICING_FIELDS,
+    OptionValues,
+    check_terms,
+    claim_values,
+    value_exposure,
+)
 from guarantee.result import Result, Tables
 from guarantee.risk.assumptions import AssumptionFiles, assuming, assumptions_sheet
 from guarantee.risk.exposure import Exposure, Floats, floats
@@ -41,6 +47,7 @@ LABELS = {
     "put_value": "Put value",
     "fair_premium": "Fair premium",
     "annual_fair_premium": "Fair premium, a year",
+    "claim_value": "Claim value",
     "expected_loss": "Expected loss",
     "levy": "Levy, a year",
     "levy_less_fair": "Levy less fair premium, a year",
@@ -71,10 +78,12 @@ class Prices(Result):
         }
         apart = disagreement(exposure, values["merton"], values["exchange"], horizon, self.currency)
         self.notes += apart.notes
+        claimed = claim_values(exposure, assumptions, model, horizon)
         columns = _columns(exposure, values[model], horizon)
         columns |= {
             "exchange_less_merton": _cents(apart.gap),
             "models_disagree": apart.is_material.tolist(),
+            "claim_value": _cents(exposure.unrated.mean(claimed)),
         }
         self.totals: dict[str, Any] = {
             name: exact_sum(cells) if name == "levy" else _total(cells)
@@ -234,6 +243,15 @@ def _notes(exposure: Exposure, model: str) -> list[str]:
     if number := int((exposure.guaranteed * exposure.guarantor_stands > 0).sum()):
         notes.append(
             f"A guarantor lowers the fair premium and expected loss of {counted(number, 'plan')}."
+        )
+    claim = exposure.assumptions.claim
+    if claim.ending_share < 1 or claim.ending_taper or claim.distress_loss:
+        taper = f", and fewer of those under {claim.ending_taper:.0%} short"
+        notes.append(
+            "fair_premium values a fund that takes every underfunded plan as it stands, whatever "
+            "claim.ending_share is. claim_value is on the simulation's terms: the fund takes "
+            f"{claim.ending_share:.0%} of such plans{taper if claim.ending_taper else ''}, after "
+            f"they lose {claim.distress_loss:.0%} of their assets in distress."
         )
     if unknown := int(np.isnan(exposure.probability).sum()):
         said = (

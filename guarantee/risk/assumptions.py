@@ -47,7 +47,10 @@ def load_assumptions(
     """A file is a path or a shipped set's name, and need give only the keys that it changes."""
     content: dict[str, Any] = {section: {} for section in (*_SECTIONS, "basis")}
     for path in [_path(DEFAULT_SET), *_paths(files)]:
-        _overlay(content, _flattened(read_toml(path)), path, path.name)
+        flat = _flattened(read_toml(path))
+        if "claim.ending_share" in flat:  # a share that was chosen without a taper has none
+            flat.setdefault("claim.ending_taper", 0)
+        _overlay(content, flat, path, path.name)
         found = _checked(content, path)
     if given := parse_mapping(changes, "assume"):
         parsed = {key: _parsed(key, raw) for key, raw in given.items()}

@@ -12,8 +12,9 @@ from guarantee.levy.assessment import Assessment
 from guarantee.liabilities.restating import floats
 from guarantee.liabilities.streams import Floats
 from guarantee.risk.sections import Assumptions
+from guarantee.risk.unrated import Unrated
 
-__all__ = ["Bases", "Exposure", "Floats", "floats", "levies_of"]
+__all__ = ["Bases", "Exposure", "Floats", "floats", "levies_by_grade", "levies_of"]
 
 
 class Bases(Protocol):
@@ -39,7 +40,7 @@ class Exposure:
     assets: Floats
     liabilities: Floats  # at the termination rate if restated, before any load
     cover: Floats  # what the fund would owe, K, for each unit of liabilities
-    probability: Floats  # NaN where unknown
+    probability: Floats  # NaN where unknown; for an unrated sponsor, the mean over the mix
     equity_share: Floats
     duration: Floats
     dispersion: Floats  # the variance of the payments' times, by which duration moves with rates
@@ -51,7 +52,13 @@ class Exposure:
     guarantor_stands: Floats  # the chance that the guarantor outlives the sponsor
     assumptions: Assumptions  # as given, but for an opening rate that follows the filings' year
     bases: Bases | None  # None where nothing is restated
+    unrated: Unrated
 
 
 def levies_of(assessment: Assessment) -> Floats:
     return np.array(assessment.steps["total"], dtype=float)
+
+
+def levies_by_grade(assessment: Assessment) -> Floats:
+    """For each case, or for each plan if no bill depends on an unknown grade."""
+    return levies_of(assessment.by_grade or assessment)

@@ -42,13 +42,14 @@ from guarantee.risk.holdings import MIX_FIELDS, SUPPORT_FIELDS, equity_shares, g
 from guarantee.risk.probabilities import RISK_FIELDS, as_the_rule_rates, with_probabilities
 from guarantee.risk.sections import Assumptions, Basis
 from guarantee.risk.sponsors import MARKET_FIELDS
+from guarantee.risk.unrated import Unrated
 from guarantee.tables.source import Source
 
 _INITIAL = "rates.initial"
 _shipped = cache(load_assumptions)
 _REQUIRED = ("assets", "liabilities")
 _OPTIONAL = (
-    *("plan_name", "equity_share", "duration", "guaranteed_share"),
+    *("plan_name", "sponsor_id", "equity_share", "duration", "guaranteed_share"),
     *("benefits_paid", "annuity_purchases"),
     *(*RISK_FIELDS, *MARKET_FIELDS, *MIX_FIELDS, *SUPPORT_FIELDS),
 )
@@ -73,6 +74,7 @@ def opening_market(
         claim.restated_load,
         assumptions.plan.duration,
         follows=DEFAULT_SET if is_shipped else "",
+        premium_choice=assumptions.plan.premium_choice,
     ).opening_in(filed)
     if market.initial == rates.initial:
         return market, assumptions
@@ -151,7 +153,7 @@ class Inputs:
     def under(self, assumptions: Assumptions) -> Exposure:
         """A design is assessed again only if its values or its inputs have changed."""
         table, assumptions, load = self.on_basis(assumptions)
-        table = with_probabilities(table, assumptions, self.need_probability, self.seed)
+        table = with_probabilities(table, assumptions, self.need_probability)
         designs = [under_assumptions(design, assumptions) for design in self.designs]
         if self.basis:
             designs = [bases.with_restated_load(design, load) for design in designs]
@@ -182,14 +184,15 @@ class Inputs:
             guaranteed=floats(table, "contingent_a", 0),
             guarantor_stands=stands,
             assumptions=assumptions,
-            bases=self._paths(table),
+            bases=self._paths(table, assumptions),
+            unrated=Unrated(table, self.seed),
         )
 
     def _seen_by(self, table: Table, design: Design) -> Table:
         table = as_the_rule_rates(bases.on_its_basis(table, design), design)
         return self.view(table, design) if self.view else table
 
-    def _paths(self, table: Table) -> RatePaths | None:
+    def _paths(self, table: Table, assumptions: Assumptions) -> RatePaths | None:
         if self.basis is None:
             return None
         return RatePaths(
@@ -197,6 +200,7 @@ class Inputs:
             self.year.year if self.year else 0,
             self.basis.country if self.year else "",
             bases.premium_country(self.designs),
+            assumptions.plan.premium_choice,
         )
 
 
@@ -221,7 +225,6 @@ def load_inputs(
     wanted = [replace(PLAN_FIELDS[name], required=True) for name in _REQUIRED]
     # Every command counts the members, so that each doubts the same amounts.
     wanted += [replace(PLAN_FIELDS["participants"], required=False, lenient=True), *fields, *extra]
-    wanted += [PLAN_FIELDS["sponsor_id"]] if need_probability else []
     wanted += RESTATING_FIELDS if basis else ()
     in_korea = in_korea or assumed.in_korea or currency == "KRW" or bills_in_won(designs)
     table = read_plans(plans, joint_fields(designs, wanted), in_korea=in_korea)

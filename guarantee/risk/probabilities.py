@@ -1,10 +1,7 @@
-"""Each sponsor's one-year probability of insolvency: given, looked up, solved for, or drawn."""
+"""Each sponsor's one-year probability of insolvency: given, looked up, solved for, or a mix."""
 
-from bisect import bisect_right
 from dataclasses import replace
 from decimal import Decimal
-from hashlib import blake2b
-from itertools import accumulate
 
 import numpy as np
 
@@ -12,6 +9,7 @@ from guarantee.core.errors import FieldError, InputError, Problem, counted
 from guarantee.core.notes import Note, Remedy, warning
 from guarantee.core.table import Table
 from guarantee.levy.design import Design
+from guarantee.levy.grade_mix import MIX, Grade, likeliest, unrated_rows
 from guarantee.plans.grades import in_default, is_unrated, letter_grade, long_term
 from guarantee.risk.sections import Assumptions, Credit
 from guarantee.risk.sponsors import MARKET_FIELDS, NO_EQUITY, market_probabilities
@@ -21,13 +19,13 @@ RISK_FIELDS = ("insolvency_probability", "rating", "failure_score")
 _GIVEN = RISK_FIELDS[0]
 
 
-def with_probabilities(table: Table, assumptions: Assumptions, needed: bool, seed: int) -> Table:
+def with_probabilities(table: Table, assumptions: Assumptions, needed: bool) -> Table:
     """Adds the column `probability`. A rule sees it too, unless it can read the plan's score."""
     present = table.headings.keys() | table.defaulted.keys()
-    drawn: set[int] = set()
-    if needed and any(assumptions.credit.unrated_mix.values()):
-        table, drawn = _with_drawn_grades(table, assumptions.credit, seed)
-    elif needed and present.isdisjoint((*RISK_FIELDS, *MARKET_FIELDS)):
+    grades = _grades_in_mix(assumptions.credit)
+    table = _with_mix(table, grades)
+    mean = float(sum(each.share * each.insolvency_probability for each in grades))
+    if needed and not grades and present.isdisjoint((*RISK_FIELDS, *MARKET_FIELDS)):
         said = f"{table.source}: no column for insolvency_probability, rating or failure_score."
         either = f"FIELD=HEADING, or assume one, as in --default {_GIVEN}=0.5%"
         remedy = Remedy("To name one", "--column", either)
@@ -35,17 +33,19 @@ def with_probabilities(table: Table, assumptions: Assumptions, needed: bool, see
     known, for_rules = list(table.columns[_GIVEN]), list(table.columns[_GIVEN])
     problems, looked_up, by_rating = [], 0, [False] * len(table)
     solved = market_probabilities(table, assumptions.rates.initial)
-    for index, (given, rating, score) in enumerate(
-        zip(*(table.columns[n] for n in RISK_FIELDS), strict=True)
+    for index, (rating, score) in enumerate(
+        zip(table.columns["rating"], table.columns["failure_score"], strict=True)
     ):
-        if given is not None:
+        if table.columns[MIX][index]:
+            known[index], by_rating[index] = mean, True
+        if known[index] is not None:
             continue
         try:
             if index in solved:
                 known[index] = solved[index]
             else:
                 known[index] = probability_of(rating, score, assumptions.credit)
-                looked_up += index not in drawn
+                looked_up += 1
         except FieldError as fault:
             if needed or fault.field == "rating":
                 gap = None if fault.field == "rating" else _market_gap(table, index)
@@ -67,14 +67,25 @@ def with_probabilities(table: Table, assumptions: Assumptions, needed: bool, see
 
 
 def as_the_rule_rates(table: Table, design: Design) -> Table:
-    """A rule whose table of ratings is its own looks a rating up there, as it does in `levy`."""
+    """A rule whose table of ratings is its own looks a rating up there, as it does in `levy`.
+
+    An unrated sponsor stands at the likeliest grade, and `assess` tries the others.
+    """
+    at, grades = unrated_rows(table)
+    if grades:
+        filled = {name: list(table.columns[name]) for name in ("rating", _GIVEN)}
+        for name, cells in filled.items():
+            value = getattr(likeliest(grades), name)
+            for index in at:
+                cells[index] = value
+        table = replace(table, columns=table.columns | filled)
     parameter = design.pack.parameters.get(_RATING_TABLE)
     is_own = parameter and (not parameter.assumption or _RATING_TABLE in design.changes)
     has_value = all(_RATING_TABLE in period.values for period in design.periods)
     if not (is_own and has_value and "rating" in design.formula.spec.inputs):
         return table
-    cells = zip(table.columns[_GIVEN], table.columns[_BY_RATING], strict=True)
-    filed = [None if by_rating else given for given, by_rating in cells]
+    pairs = zip(table.columns[_GIVEN], table.columns[_BY_RATING], strict=True)
+    filed = [None if by_rating else given for given, by_rating in pairs]
     return replace(table, columns=table.columns | {_GIVEN: filed})
 
 
@@ -92,39 +103,35 @@ def probability_of(rating: str | None, score: Decimal | None, credit: Credit) ->
     raise FieldError("rating", f"unknown; give it one with --assume credit.ratings.{rating}=VALUE")
 
 
-def _with_drawn_grades(table: Table, credit: Credit, seed: int) -> tuple[Table, set[int]]:
-    """Rates the sponsors of which nothing is known, and gives the indexes of their plans."""
-    sponsors, ratings = table.columns["sponsor_id"], list(table.columns["rating"])
+def _grades_in_mix(credit: Credit) -> tuple[Grade, ...]:
+    """From strongest to weakest, so that a small change of the mix moves a sponsor by one grade."""
+    shares = {name: Decimal(repr(share)) for name, share in credit.unrated_mix.items() if share}
+    grades = (
+        Grade(name, share / sum(shares.values()), Decimal(repr(_probability_in_mix(name, credit))))
+        for name, share in shares.items()
+    )
+    return tuple(sorted(grades, key=lambda each: (each.insolvency_probability, each.rating)))
+
+
+def _with_mix(table: Table, grades: tuple[Grade, ...]) -> Table:
+    """Marks the plans of the sponsors of which nothing is known."""
+    sponsors, ratings = table.columns["sponsor_id"], table.columns["rating"]
     others = (table.columns[name] for name in (_GIVEN, "failure_score", *MARKET_FIELDS))
     described = {
         sponsor
         for sponsor, rating, *figures in zip(sponsors, ratings, *others, strict=True)
         if not is_unrated(rating) or figures.count(None) < len(figures)
     }
-    unrated = set(sponsors) - described
-    if not unrated:
-        return table, set()
-    # From strongest to weakest, so that a small change of the mix moves a sponsor by one grade.
-    mix = sorted(
-        (_probability_in_mix(grade, credit), grade, share)
-        for grade, share in credit.unrated_mix.items()
-        if share
-    )
-    *edges, total = accumulate(share for _, _, share in mix)
-    grades = {each: mix[bisect_right(edges, total * _uniform(seed, each))][1] for each in unrated}
-    drawn = {index for index, sponsor in enumerate(sponsors) if sponsor in grades}
-    for index in drawn:
-        ratings[index] = grades[sponsors[index]]
-    note = warning(
+    unrated = set(sponsors) - described if grades else set()
+    mixes = [grades if sponsor in unrated else None for sponsor in sponsors]
+    said = (
         f"No probability, rating or score is given for {counted(len(unrated), 'sponsor')} "
-        f"({counted(len(drawn), 'plan')}), so their grades are drawn at random from "
-        f"credit.unrated_mix, with seed {seed}. They say nothing of any one sponsor, and the "
-        "standard errors do not cover this draw.",
-        "drawn_grades",
-        Remedy("To see how much it matters", "--seed", verb="try another"),
+        f"({counted(len(mixes) - mixes.count(None), 'plan')}), so each figure is a mean over the "
+        "grades of credit.unrated_mix. It says nothing of any one sponsor's strength, and no "
+        "standard error covers the mix itself."
     )
-    columns = table.columns | {"rating": ratings}
-    return replace(table, columns=columns, warnings=[*table.warnings, note]), drawn
+    notes = [*table.warnings, warning(said, "unrated")] if unrated else table.warnings
+    return replace(table, columns=table.columns | {MIX: mixes}, warnings=notes)
 
 
 def _probability_in_mix(grade: str, credit: Credit) -> float:
@@ -134,11 +141,6 @@ def _probability_in_mix(grade: str, credit: Credit) -> float:
         raise InputError(
             f"credit.unrated_mix has the grade {grade}, which credit.ratings lacks."
         ) from None
-
-
-def _uniform(seed: int, sponsor: str) -> float:
-    digest = blake2b(f"{seed}:{sponsor}".encode(), digest_size=6, person=b"grade").digest()
-    return int.from_bytes(digest) / 2**48
 
 
 def _market_gap(table: Table, index: int) -> Problem | None:

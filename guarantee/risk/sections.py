@@ -121,6 +121,9 @@ class Plan(Strict):
     transfer_members: float = _between(
         0, 5, "Share of members who go for each share of liabilities settled"
     )
+    premium_choice: float = _between(
+        0, 1, "How far a plan that states no premium method gets the lower liability; 0 is the mean"
+    )
 
 
 class Claim(Strict):
@@ -137,6 +140,9 @@ class Claim(Strict):
     )
     ending_share: float = _between(
         0, 1, "Chance that an insolvency hands a plan that is short to the fund"
+    )
+    ending_taper: float = _between(
+        0, 1, "Width in funding level, below full funding, over which that chance falls to nothing"
     )
     distress_loss: float = _between(0, 1, "Share of its assets that such a plan loses on the way")
     missed_contributions: float = _between(

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from guarantee.core.errors import InputError
 from guarantee.risk.exposure import Floats
-from guarantee.simulation.book import Whole
+from guarantee.simulation.book import NO_TAPER, Whole, survivors_lifts
 from guarantee.simulation.draws import Keys, normals, scenario_keys
 from guarantee.simulation.economy import Economy, economy
 from guarantee.simulation.fund import balance_sheet
 from guarantee.simulation.kernel.records import (
+    MOST_REVALUED,
     ROW_BYTES,
     WIDTH,
     Block,
@@ -33,7 +35,8 @@ def run_batch(
     scenarios = np.resize(scenarios, math.ceil(count / WIDTH) * WIDTH)
     weights = np.r_[weights, np.zeros(len(scenarios) - count)]
     keys = scenario_keys(model.seed, scenarios)
-    world = economy(assumptions, years, scenarios, keys, model.imposed, model.market_consistent)
+    world = economy(assumptions, years, scenarios, keys, model.imposed, model.riskless)
+    _check_moves(model, world)
     sums = _run_kernel(model, world, scenarios, keys, weights, stop)
 
     totals = Totals(*sums["totals"].swapaxes(0, 1))
@@ -42,11 +45,11 @@ def run_batch(
         bills[design, 0] = program.opening
         bills[design] *= program.scale
     lost = 1 - assumptions.claim.recovery
-    claims, likely = lost * totals.shortfall, lost * assumptions.claim.ending_share
+    claims = lost * totals.shortfall
     unfunded, premiums, saved = balance_sheet(assumptions, world, claims, totals.taken_over, bills)
     paths = {
         "claims": claims,
-        "expected_claims": likely * totals.expected,
+        "expected_claims": lost * totals.expected,
         "discount": np.cumprod(1 / (1 + world.rate), axis=0),
         "unfunded": unfunded,
         "premiums": premiums,
@@ -59,15 +62,26 @@ def run_batch(
     for name in ("plans", "participants", "assets", "liabilities"):
         paths[name] = np.where(scenarios < model.counted, getattr(totals, name), np.nan)
 
-    def summed(kind: str, scale: float) -> Sums:
-        sectors = scale * sums[f"{kind}_by_sector"]
+    def summed(kind: str) -> Sums:
+        sectors = lost * sums[f"{kind}_by_sector"]
         return Sums(
-            sums[f"{kind}_by_plan"].T * [[scale], [scale**2]],
+            sums[f"{kind}_by_plan"].T * [[lost], [lost**2]],
             np.array([(sectors * weights).sum(axis=1), (sectors**2 * weights).sum(axis=1)]),
         )
 
     kept = Paths(**{name: path[..., :count] for name, path in paths.items()})
-    return Outcome(kept, summed("expected", likely), summed("drawn", lost))
+    return Outcome(kept, summed("expected"), summed("drawn"))
+
+
+def _check_moves(model: Model, world: Economy) -> None:
+    move = np.abs(world.change(model.assumptions.claim.spread_share)).max()
+    duration = model.book.plans.duration.max()
+    if move * duration > MOST_REVALUED:
+        raise InputError(
+            f"Interest rates move by {100 * move:.1f} points in one year, and the simulation can "
+            f"value a plan of duration {duration:.3g} only for moves of up to "
+            f"{100 * MOST_REVALUED / duration:.1f}. Check the rates and their volatility."
+        )
 
 
 def _run_kernel(
@@ -79,7 +93,7 @@ def _run_kernel(
     from guarantee.simulation.kernel.sponsor import no_failures
 
     book, years, plans = model.book, model.years, model.book.records
-    if model.market_consistent:  # see `_markets`
+    if model.riskless.bonds:  # see `_markets`
         plans = np.column_stack(book.plans._replace(dispersion=-(book.plans.duration**2)))
     # With the scenario as their last axis; each block gets its own part of these.
     sums = {
@@ -105,6 +119,9 @@ def _run_kernel(
         "fates": _aligned(np.ones((years + 1, len(Fate._fields), WIDTH))),
         "sponsor_keys": book.keys,
         "odds": model.odds,
+        "is_unrated": book.is_unrated,
+        "grades": np.column_stack(model.grades),
+        "lifts": survivors_lifts(model.assumptions.credit, years),
         "sector": book.sector,
         "node": book.nodes.below,
         "blend": book.nodes.blend,
@@ -133,13 +150,13 @@ def _markets(model: Model, world: Economy) -> Markets:
     bonds = world.bonds(assumptions.plan.bond_duration, assumptions.rates.spread_kept)
     risen, change = world.level(share) - world.level(share)[0], world.change(share)
     bend = change * (risen + change / 2)
-    if model.market_consistent:  # with a dispersion of −duration², this is a bond's correction
+    if model.riskless.bonds:  # with a dispersion of −duration², this is a bond's correction
         bend = np.full_like(change, world.convexity(share))
     with_cycle = credit.migration_volatility * credit.migration_correlation
     return Markets(
         bonds=bonds,
         equity_excess=world.held_equity - bonds,
-        growth=world.interest(share) * world.longevity,
+        growth=(1 + world.level(0 if model.riskless.liabilities else share)) * world.longevity,
         change=change,
         bend=bend,
         migration=np.exp(credit.migration_drift + with_cycle * world.cycle),
@@ -154,7 +171,7 @@ def _moves(model: Model, world: Economy) -> list[Move]:
     corporate, moves = world.level(1), []
     for rate in (model.bases.funding_rates(corporate), *model.bases.premium_rates(corporate)):
         change, bend = rate - own, ((rate - own[0]) ** 2 - (own - own[0]) ** 2) / 2
-        moves.append(Move(change - change[0], (bend - bend[0]) * (not model.market_consistent)))
+        moves.append(Move(change - change[0], (bend - bend[0]) * (not model.riskless.bonds)))
     return moves
 
 
@@ -196,11 +213,12 @@ def _switches(model: Model, terms: Terms) -> Switches:
         "responds": model.responds,
         "has_own_returns": bool(terms.return_volatility),
         "averages": model.node_odds is not None,
-        "migrates": model.assumptions.credit.migrates,
+        "migrates": model.assumptions.credit.migrates or bool(model.book.is_unrated.any()),
     }
     in_the_main_loop = (
         *(terms.voluntary_rate, terms.voluntary_deficit_rate, terms.expense_rate),
-        *(terms.distress_loss, terms.missed_contributions, model.market_consistent),
+        *(terms.distress_loss, terms.missed_contributions, model.riskless.bonds),
+        *((plans.ending_share < 1).any(), (plans.ending_slope < NO_TAPER / 2).any()),
         *(plans.dispersion.any(), plans.guaranteed.any(), (plans.unsecured != plans.cover).any()),
     )
     return Switches(

@@ -13,14 +13,16 @@ from guarantee.core.notes import warning
 from guarantee.plans.groups import NOT_STATED
 from guarantee.risk.exposure import Exposure, Floats, floats
 from guarantee.risk.sections import Credit
+from guarantee.risk.unrated import Unrated
 from guarantee.simulation.draws import Keys, name_keys
-from guarantee.simulation.kernel.records import Plan
+from guarantee.simulation.kernel.records import Grade, Plan
 from guarantee.tables.grid import listed
 
 Whole = NDArray[np.int64]
 
 _NODE_SPACING = 0.3  # in log-odds
 _TYPICAL_MEMBERS = 1000
+NO_TAPER = 1e30  # a slope at which any shortfall has the whole chance
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,9 @@ class Book:
     plan_keys: Keys
     method: Whole  # by plan: the premium method whose rates it follows
     starts: Whole  # each sponsor's first plan, and then the number of plans
-    keys: Keys  # by sponsor, as are the next two
+    keys: Keys  # by sponsor, as are the next three
     probability: Floats
+    is_unrated: NDArray[np.bool_]
     sector: Whole
     nodes: "Nodes"
     sectors: list[str]
@@ -67,9 +70,11 @@ def book_of(exposure: Exposure) -> Book:
             )
         )
     # Sponsors of one sector and probability run together, and share their chances of failing.
-    by_sector = np.lexsort((highest, sector[starts]))
+    is_unrated = np.isin(order[starts], exposure.unrated.at)
+    kinds = (highest, is_unrated, sector[starts])
+    by_sector = np.lexsort(kinds)
     counts = np.diff(np.r_[starts, len(ids)])
-    order = order[np.lexsort((np.repeat(highest, counts), np.repeat(sector[starts], counts)))]
+    order = order[np.lexsort([np.repeat(each, counts) for each in kinds])]
     return Book(
         order,
         np.column_stack(_plans(exposure))[order],
@@ -78,6 +83,7 @@ def book_of(exposure: Exposure) -> Book:
         np.r_[0, np.cumsum(counts[by_sector])],
         name_keys(f"sponsor {name}" for name in names[starts][by_sector]),
         highest[by_sector],
+        is_unrated[by_sector],
         sector[starts][by_sector],
         nodes_of(highest[by_sector]),
         sectors,
@@ -89,7 +95,7 @@ def _plans(exposure: Exposure) -> Plan:
     def per_unit(amounts: Floats, base: Floats = exposure.liabilities, blank: float = 0) -> Floats:
         return np.divide(amounts, base, out=np.full(len(base), float(blank)), where=base > 0)
 
-    terms = exposure.assumptions.plan
+    terms, claim = exposure.assumptions.plan, exposure.assumptions.claim
     participants = floats(exposure.table, "participants")
     size = np.nan_to_num(np.maximum(participants, 1) / _TYPICAL_MEMBERS, nan=1)
     own = per_unit(exposure.outgo, exposure.funding_liabilities, np.nan)
@@ -110,6 +116,8 @@ def _plans(exposure: Exposure) -> Plan:
         unsecured=exposure.cover - per_unit(exposure.pledged),
         guaranteed=per_unit(exposure.guaranteed),
         guarantor_stands=exposure.guarantor_stands,
+        ending_share=np.full(len(size), claim.ending_share),
+        ending_slope=np.full(len(size), 1 / max(claim.ending_taper, 1 / NO_TAPER)),
     )
 
 
@@ -135,10 +143,29 @@ def yearly_odds(probability: Floats, credit: Credit, years: int) -> Floats:
 
     Survivors have mostly met good years, which tend to last. This makes up for it, to first order.
     """
-    remembered = np.cumsum(credit.persistence ** np.arange(years)) - 1
-    lift = np.exp(credit.sensitivity**2 * np.outer(probability, remembered))
+    lift = np.exp(np.outer(probability, survivors_lifts(credit, years)))
     found: Floats = base_odds(probability, credit)[:, None] * lift
     return found
+
+
+def survivors_lifts(credit: Credit, years: int) -> Floats:
+    found: Floats = credit.sensitivity**2 * (np.cumsum(credit.persistence ** np.arange(years)) - 1)
+    return found
+
+
+def grades_of(unrated: Unrated, credit: Credit) -> Grade:
+    def odds(probability: Floats) -> Floats:
+        inner = np.clip(probability, 1e-12, 1 - 1e-12)
+        return inner / (1 - inner)
+
+    shares, own = unrated.shares, unrated.probabilities
+    return Grade(
+        drawn_above=np.cumsum(shares) - shares,
+        share=shares,
+        probability=own,
+        credit=odds(own) / odds(shares @ own),
+        odds=base_odds(own, credit),
+    )
 
 
 def base_odds(probability: Floats, credit: Credit) -> Floats:

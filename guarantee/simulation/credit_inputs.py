@@ -13,7 +13,8 @@ import numpy as np
 
 from guarantee.core.errors import InputError
 from guarantee.levy.assessment import Assessment, assess
-from guarantee.plans.grades import GRADES
+from guarantee.levy.grade_mix import MIX
+from guarantee.plans.grades import GRADES, letter_grade
 from guarantee.risk.exposure import Floats
 from guarantee.risk.probabilities import RISK_FIELDS
 from guarantee.risk.sections import Credit
@@ -75,7 +76,7 @@ def _prepared(
 ) -> tuple[Floats, dict[str, Floats]]:
     """The probabilities at which the rule accepts the plan, and the numbers that it prepares."""
     table, design, count = assessment.table, assessment.design, len(probabilities)
-    columns = {name: [cells[row]] * count for name, cells in table.columns.items()}
+    columns = {name: [cells[row]] * count for name, cells in table.columns.items() if name != MIX}
     for name in design.formula.spec.simulation.set_by_credit:
         columns[name] = [None] * count
     for name, cells in _filed(probabilities, credit).items():
@@ -86,34 +87,60 @@ def _prepared(
         found = assess(moved, design)
     except InputError:  # it needs a table that this year does not have
         return probabilities[:0], {}
-    numbers = {
+    return probabilities[found.table.rows], _numbers(found)
+
+
+def at_own_grades(assessment: Assessment, probability: Floats, credit: Credit) -> dict[str, Floats]:
+    """The prepared numbers, with each rating as the model has it: the grade of its probability."""
+    table, design = assessment.table, assessment.design
+    if "rating" not in design.formula.spec.inputs:
+        return {}
+    grades = _nearest(np.clip(probability, 1e-9, 1), _ratings(credit))
+    ratings = [own and grade for own, grade in zip(table.columns["rating"], grades, strict=True)]
+    if ratings == table.columns["rating"]:
+        return {}
+    columns = table.columns | {"rating": ratings, MIX: [None] * len(table)}
+    found = assess(replace(table, columns=columns), design)
+    return _numbers(found) if len(found.table) == len(table) else {}
+
+
+def _numbers(found: Assessment) -> dict[str, Floats]:
+    if not found.prepared:
+        return {}
+    return {
         name: np.array(cells, dtype=float)
         for name, cells in zip(
-            assessment.prepared[0]._fields, zip(*found.prepared, strict=True), strict=False
+            found.prepared[0]._fields, zip(*found.prepared, strict=True), strict=True
         )
         if set(map(type, cells)) <= {Decimal, int, float}
     }
-    return probabilities[found.table.rows], numbers
 
 
 def _needs_it(columns: dict[str, list[Any]]) -> bool:
-    return columns["failure_score"][0] is None
+    return columns["failure_score"][0] is None and columns["rating"][0] is None
+
+
+def _ratings(credit: Credit) -> dict[str, float]:
+    """Grades with the same probability are one to the model, and the plainest name stands for it."""
+    names = sorted(filter(letter_grade, credit.ratings), key=lambda name: name not in GRADES)
+    return {name: credit.ratings[name] for name in names}
+
+
+def _nearest(probabilities: Floats, scale: dict[Any, float]) -> list[Any]:
+    logarithms, names = np.log(np.maximum(list(scale.values()), 1e-9)), list(scale)
+    return [names[at] for at in np.abs(np.log(probabilities)[:, None] - logarithms).argmin(axis=1)]
 
 
 def _filed(probabilities: Floats, credit: Credit) -> dict[str, Sequence[Any]]:
     """What a sponsor with each probability would file: the nearest grade and the nearest score."""
-
-    def nearest(scale: dict[Any, float]) -> list[Any]:
-        logarithms = np.log(np.maximum(list(scale.values()), 1e-9))
-        places = np.abs(np.log(probabilities)[:, None] - logarithms).argmin(axis=1)
-        return [list(scale)[place] for place in places]
-
     filed: dict[str, Sequence[Any]] = {
         "insolvency_probability": [Decimal(repr(each)) for each in probabilities.tolist()],
-        "rating": nearest({name: p for name, p in credit.ratings.items() if name in GRADES}),
+        "rating": _nearest(probabilities, _ratings(credit)),
     }
     known = sorted(credit.scores)
     scores = range(known[0], known[-1] + 1)
     by_score = np.interp(scores, known, [credit.scores[each] for each in known])
-    filed["failure_score"] = nearest(dict(zip(map(Decimal, scores), by_score, strict=True)))
+    filed["failure_score"] = _nearest(
+        probabilities, dict(zip(map(Decimal, scores), by_score, strict=True))
+    )
     return filed

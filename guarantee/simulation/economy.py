@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +31,19 @@ class Imposed:
         return found
 
 
+class Riskless(NamedTuple):
+    """What earns no premium for its risk. In the real world, nothing."""
+
+    equities: bool = False
+    credit: bool = False  # the cycle answers equities' returns as it does in the real world
+    bonds: bool = False  # and then yields move only by their shocks
+    liabilities: bool = False  # as an option model has it; they are a formula, and are not traded
+
+
+REAL_WORLD = Riskless()
+MARKET_CONSISTENT = Riskless(equities=True, credit=True, bonds=True)
+
+
 @dataclass(frozen=True)
 class Economy:
     """A yield is the long rate plus some `share` of the corporate spread."""
@@ -42,7 +56,7 @@ class Economy:
     held_equity: Floats  # that of the equities that plans hold
     cycle: Floats  # above zero, more sponsors fail
     longevity: Floats  # the factor on all liabilities, with a mean of 1
-    # Only in a market-consistent economy: that of the year's shocks to the rate and the spread.
+    # Only where bonds earn no premium: that of the year's shocks to the rate and the spread.
     covariance: Floats | None = None
 
     def level(self, share: float) -> Floats:
@@ -51,18 +65,15 @@ class Economy:
     def change(self, share: float) -> Floats:
         return self.rate_change + share * self.spread_change
 
-    def interest(self, share: float) -> Floats:
-        return 1 + self.level(share if self.covariance is None else 0)
-
     def convexity(self, share: float) -> float:
-        """What makes a bond of any duration earn the riskless rate, in a market-consistent run."""
+        """What makes a bond of any duration earn the riskless rate, where it should."""
         if self.covariance is None:
             return 0.0
         return float(np.array([1, share]) @ self.covariance @ [1, share] / 2)
 
     def bonds(self, duration: float, share: float) -> Floats:
         moved = -duration * self.change(share) - duration**2 * self.convexity(share)
-        found: Floats = self.interest(share) * np.exp(moved)
+        found: Floats = (1 + self.level(share if self.covariance is None else 0)) * np.exp(moved)
         return found
 
 
@@ -72,9 +83,8 @@ def economy(
     scenarios: NDArray[np.int64],
     keys: Keys,
     imposed: Imposed,
-    market_consistent: bool = False,
+    riskless: Riskless = REAL_WORLD,
 ) -> Economy:
-    """Market-consistent, nothing earns a premium for risk, and yields move only by their shocks."""
     rates, equity, credit = assumptions.rates, assumptions.equity, assumptions.credit
     # Row 0 is the year just ended, which the cycle remembers.
     names = ("rate", "equity", "spread")
@@ -85,15 +95,16 @@ def economy(
         for links in correlation_factor(correlation)
     )
     noise = normals("cycle", years + 1, keys)
-    drift = (0 if market_consistent else equity.premium) - equity.volatility**2 / 2
+    drift = (0 if riskless.equities else equity.premium) - equity.volatility**2 / 2
     level = rates.initial + rates.drift * (rates.mean - rates.initial)
-    reversion = 0 if market_consistent else rates.reversion
+    reversion = 0 if riskless.bonds else rates.reversion
     sizes = np.array([rates.volatility, rates.spread_volatility])
-    covariance = np.outer(sizes, sizes) * correlation[::2, ::2] if market_consistent else None
+    covariance = np.outer(sizes, sizes) * correlation[::2, ::2] if riskless.bonds else None
 
     found = replace(Economy(*np.empty((8, years, len(scenarios)))), covariance=covariance)
     rate, spread = (np.full(len(scenarios), each) for each in (rates.initial, rates.spread))
     cycle = noise[0]
+    forgone = equity.premium / equity.volatility if riskless.credit and equity.volatility else 0
     for year in range(years):
         change = imposed.at("rate_change", year, scenarios)
         if (closing := imposed.at("long_rate", year, scenarios)) is not None:
@@ -111,10 +122,12 @@ def economy(
         widening = rates.spread_volatility * spread_shock[year + 1]
         if (corporate := imposed.at("corporate_rate", year, scenarios)) is not None:
             widening = corporate - (rate + change) - spread
-        elif not market_consistent:
+        elif not riskless.bonds:
             widening += (1 - rates.spread_persistence) * (rates.spread - spread)
+        # A return without its premium is a disappointment, unless its year is already past.
+        felt = shock[year + 1 - credit.equity_lag] - (forgone if year >= credit.equity_lag else 0)
         news = (
-            -credit.equity_correlation * shock[year + 1 - credit.equity_lag]
+            -credit.equity_correlation * felt
             + math.sqrt(1 - credit.equity_correlation**2) * noise[year + 1]
         )
         cycle = credit.persistence * cycle + math.sqrt(1 - credit.persistence**2) * news

@@ -13,7 +13,7 @@ from guarantee.levy.bases import basis_of
 from guarantee.levy.design import Design
 from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.risk.exposure import Exposure, Floats
-from guarantee.simulation.book import book_of, yearly_odds
+from guarantee.simulation.book import book_of, grades_of, yearly_odds
 from guarantee.simulation.economy import Imposed
 from guarantee.simulation.economy_file import read_economy
 from guarantee.simulation.estimates import Estimate, mean, quantiles
@@ -24,7 +24,10 @@ from guarantee.simulation.stresses import stressed
 from guarantee.tables.cells.values import parse_whole
 from guarantee.tables.source import Source
 
-SIMULATION_FIELDS = tuple(PLAN_FIELDS[name] for name in ("sponsor_id", "sector", "participants"))
+SIMULATION_FIELDS = (
+    *(PLAN_FIELDS[name] for name in ("sector", "participants")),
+    replace(PLAN_FIELDS["asset_volatility"], lenient=True),  # only the bridge's first step reads it
+)
 MOST_YEARS = 100
 
 
@@ -107,13 +110,16 @@ def build_model(
     if settings.economy is not None:
         imposed, assumptions, remarks = read_economy(settings.economy, years, assumptions)
         notes += remarks
-    odds = yearly_odds(book.probability, assumptions.credit, years)
-    walks = assumptions.credit.migration_volatility > 0
-    node_odds = yearly_odds(book.nodes.probability, assumptions.credit, years) if walks else None
+    credit = assumptions.credit
+    odds, grades = yearly_odds(book.probability, credit, years), grades_of(exposure.unrated, credit)
+    odds[book.is_unrated] = 0
+    nodes = np.r_[book.nodes.probability, np.minimum(grades.probability, 1 - 1e-4)]
+    node_odds = yearly_odds(nodes, credit, years) if credit.migration_volatility else None
     model = Model(
         book,
         odds,
         node_odds,
+        grades,
         programs,
         assumptions,
         exposure.bases,

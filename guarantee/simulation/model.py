@@ -1,7 +1,7 @@
 """Everything that a worker needs, and what it returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from guarantee.risk.exposure import Bases, Floats
 from guarantee.risk.sections import Assumptions
 from guarantee.simulation.book import Book
-from guarantee.simulation.economy import Imposed
+from guarantee.simulation.economy import REAL_WORLD, Imposed, Riskless
+from guarantee.simulation.kernel.records import Grade
 from guarantee.simulation.premium_program import PremiumProgram
 
 
@@ -18,7 +19,8 @@ from guarantee.simulation.premium_program import PremiumProgram
 class Model:
     book: Book
     odds: Floats  # by sponsor and year
-    node_odds: Floats | None  # the same for the book's nodes, if expected claims are averaged
+    node_odds: Floats | None  # the same for the nodes and then the grades, if claims are averaged
+    grades: Grade  # of the unrated sponsors
     programs: Sequence[PremiumProgram]
     assumptions: Assumptions
     bases: Bases | None
@@ -26,14 +28,19 @@ class Model:
     years: int
     seed: int
     responds: bool = False  # the sponsors answer the first design
-    market_consistent: bool = False
+    riskless: Riskless = REAL_WORLD
     counted: int = 1024  # scenarios in which the insured plans are added up, which takes time
 
     @cached_property
     def like_the_last(self) -> NDArray[np.bool_]:
         """By sponsor: whether it has the probability, odds and sector of the one before."""
-        credit = np.column_stack([self.book.probability, self.odds, self.book.sector])
+        book = self.book
+        credit = np.column_stack([book.probability, book.is_unrated, self.odds, book.sector])
         return np.concatenate([[False], (credit[1:] == credit[:-1]).all(axis=1)])
+
+    def without_failures(self) -> "Model":
+        grades = self.grades._replace(odds=np.zeros_like(self.grades.odds))
+        return replace(self, odds=np.zeros_like(self.odds), node_odds=None, grades=grades)
 
 
 @dataclass(frozen=True)

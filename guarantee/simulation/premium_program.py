@@ -20,7 +20,7 @@ from guarantee.levy.design import Design
 from guarantee.packs.code import PackCopy, copy_pack
 from guarantee.risk.exposure import Exposure, Floats
 from guarantee.simulation.book import Whole
-from guarantee.simulation.credit_inputs import Steps, credit_inputs
+from guarantee.simulation.credit_inputs import Steps, at_own_grades, credit_inputs
 from guarantee.simulation.kernel.records import WIDTH, State
 
 _CONSTANT = int | float | str | tuple | np.ndarray | np.number
@@ -146,7 +146,13 @@ def _plan_terms(
     if basis != "termination":
         state["liabilities"] = getattr(exposure, f"{basis}_liabilities")
         derived.append(f"liabilities *= {basis}_basis")
-    by_credit = credit_inputs(assessment, assumptions.credit) if assumptions.credit.migrates else {}
+    moving = assumptions.credit.migrates or exposure.unrated
+    by_credit = credit_inputs(assessment, assumptions.credit) if moving else {}
+    # The probabilities at which the numbers were prepared.
+    billed_at = exposure.unrated.with_grades(exposure.probability)[: len(exposure.table)]
+    regraded = (
+        at_own_grades(assessment, billed_at, assumptions.credit) if any(by_credit.values()) else {}
+    )
     if by_credit:
         opening = numbers.by_plan(exposure.probability)
         derived.append(f"odds = {opening} * credit[s]")
@@ -183,9 +189,9 @@ def _plan_terms(
             terms[name] = f"{numbers.by_plan(values - exposure.equity_share)} + equity_share"
         elif steps := by_credit.get(name):
             now = _stepped(steps, numbers)
-            terms[name] = in_proportion(values, steps.at(exposure.probability), now, 1)
+            terms[name] = in_proportion(regraded.get(name, values), steps.at(billed_at), now, 1)
         elif name in by_credit:
-            terms[name] = in_proportion(values, exposure.probability, "probability")
+            terms[name] = in_proportion(values, billed_at, "probability")
         else:
             terms[name] = numbers.by_plan(values)
     return terms, derived

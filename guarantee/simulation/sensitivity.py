@@ -1,6 +1,6 @@
-"""Move each assumption across its stated range, on the same draws, and rank them."""
+"""Move the assumptions across their stated ranges, on the same draws: alone, and all together."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +15,10 @@ from guarantee.simulation.futures import Settings, build_model, in_deficit, net_
 
 MEASURES = ("any_deficit_probability", "net_position", "claims", "premiums")
 _PLAN_YEARS, _FEWEST, _MOST = 5 * 10**7, 256, 2048  # the work allowed for one case
+PLAUSIBLE = (10, 90)  # percentiles
+_FEWEST_CASES, _MOST_CASES = 20, 100
+_SHARE, _LOSS = "claim.ending_share", "claim.distress_loss"
+_FUNDING = 0.7  # of the plans that claim, before distress, in the fit of that share
 _CLEAR_SWING = 0.02  # in the chance of a deficit; below it, the ranking is by net position
 
 
@@ -27,12 +31,7 @@ def sensitivity_of(
     count = min(settings.scenarios, max(min(affordable, _MOST), _FEWEST))
     settings = replace(settings, scenarios=count, progress=None)
     base = _measured(exposure, settings)
-    ranges = {
-        key: basis.range
-        for key, basis in assumptions.basis.items()
-        if basis.range and not key.startswith("response.")
-    }
-    rows = []
+    ranges, rows = _ranges(assumptions), []
     for done, (key, ends) in enumerate(ranges.items(), 1):
         low, high = (
             base
@@ -62,6 +61,65 @@ def sensitivity_of(
         "sensitivity": rows,
         "sensitivity_base": {"scenarios": count, "ranked_by": order[0], **base},
     }
+
+
+def _ranges(assumptions: Assumptions) -> dict[str, Any]:
+    bases = assumptions.basis.items()
+    return {
+        key: each.range for key, each in bases if each.range and not key.startswith("response.")
+    }
+
+
+def plausible_cases(assumptions: Assumptions, count: int, seed: int) -> Iterator[Assumptions]:
+    """A Latin hypercube. A value is as likely above as below, and is spread evenly to each end."""
+    ranges, claim = _ranges(assumptions), assumptions.claim
+    random = np.random.default_rng(abs(seed))
+    strata = random.random((count, len(ranges))).argsort(axis=0)
+    for ways in 2 * (strata + random.random(strata.shape)) / count - 1:
+        values = {
+            key: _towards(value_of(assumptions, key), ends[int(way > 0)], abs(float(way)))
+            for (key, ends), way in zip(ranges.items(), ways, strict=True)
+        }
+        if _LOSS in values and assumptions.basis[_SHARE].status == "fitted":
+            # The share was fitted to past claims at one loss. At a larger loss, fewer explain them.
+            fitted, drawn = (1 - _FUNDING * (1 - x) for x in (claim.distress_loss, values[_LOSS]))
+            values[_SHARE] = min(values.get(_SHARE, claim.ending_share) * fitted / drawn, 1)
+        yield with_values(assumptions, values, "the plausible range")
+
+
+def _towards(value: Any, end: Any, way: float) -> Any:
+    if isinstance(value, dict):
+        return {name: _towards(each, end.get(str(name), each), way) for name, each in value.items()}
+    moved = value + way * (end - value)
+    return round(moved) if isinstance(value, int) else moved
+
+
+def plausible_range(
+    summary: dict[str, Any],
+    exposure: Exposure,
+    under: Callable[[Assumptions], Exposure],
+    settings: Settings,
+) -> dict[str, Any]:
+    """The 10th to 90th percentiles, widened if need be to hold the figure of the full run."""
+    base, progress = summary["sensitivity_base"], settings.progress
+    count = min(max(settings.scenarios // 10, _FEWEST_CASES), _MOST_CASES)
+    settings, cases = replace(settings, scenarios=base["scenarios"], progress=None), []
+    for case in plausible_cases(exposure.assumptions, count, settings.seed):
+        cases.append(_measured(under(case), settings))
+        if progress:
+            progress(len(cases), count)
+    found: dict[str, Any] = {}
+    for name in MEASURES:
+        values = np.array([case[name] for case in cases])
+        in_full = summary[name] if name == MEASURES[0] else summary[name]["mean"]
+        # The cases share the shorter run's luck, which is taken out of the amounts.
+        if name == "net_position":
+            values += in_full - base[name]
+        elif name != MEASURES[0] and base[name]:
+            values *= in_full / base[name]
+        low, high = np.percentile(values, PLAUSIBLE).tolist()
+        found[name] = {"low": min(low, in_full), "high": max(high, in_full)}
+    return found | {"cases": count}
 
 
 def sensitivity_sheet(rows: list[dict[str, Any]], currency: str) -> Sheet:

@@ -18,6 +18,7 @@ from guarantee.risk.assumptions import AssumptionFiles, assuming
 from guarantee.risk.exposure import Exposure
 from guarantee.risk.inputs import load_inputs
 from guarantee.simulation import results
+from guarantee.simulation.bridge import bridge_of
 from guarantee.simulation.estimates import Estimate, tail_weights
 from guarantee.simulation.futures import (
     SIMULATION_FIELDS,
@@ -30,7 +31,7 @@ from guarantee.simulation.futures import (
 )
 from guarantee.simulation.model import Model, Outcome
 from guarantee.simulation.runner import Progress, run
-from guarantee.simulation.sensitivity import sensitivity_of, sensitivity_sheet
+from guarantee.simulation.sensitivity import plausible_range, sensitivity_of, sensitivity_sheet
 from guarantee.simulation.stresses import LARGEST, MARKETS, SECTOR, stressed
 from guarantee.tables.cells.values import parse_mapping, parse_option
 from guarantee.tables.source import Source
@@ -155,10 +156,13 @@ def simulate_fund(
     tail = _tail(model, outcome, settings) if full else None
     sheets = results.sheets(design, exposure, model, outcome, tail)
     if full and not (stress or economy is not None):
-        summary["market_consistent_cost"] = results.as_mean(_market_consistent(model, settings))
+        bridge = bridge_of(exposure, model, settings, present_cost(outcome.paths))
+        last = Estimate(bridge[-1]["value"], bridge[-1]["standard_error"])
+        summary |= {"market_consistent_cost": results.as_mean(last), "bridge": bridge}
         summary["stresses"] = _stresses(model, outcome, settings)
     if sensitivity:
         summary |= sensitivity_of(exposure, inputs.under, settings)
+        summary["plausible_range"] = plausible_range(summary, exposure, inputs.under, settings)
         sheets["sensitivity"] = sensitivity_sheet(summary["sensitivity"], design.currency)
     notes = [*inputs.notes(), *notes, *settings.notes]
     return Simulation(Run(design, exposure, model, settings, outcome, summary, sheets, notes))
@@ -171,11 +175,6 @@ def _tail(model: Model, outcome: Outcome, settings: Settings) -> tuple[Outcome, 
     worst = np.flatnonzero(weights * totals)
     again = run(without_premiums(model), worst, weights[worst], settings.machines, None)
     return again, round(len(totals) * (1 - results.TAIL))
-
-
-def _market_consistent(model: Model, settings: Settings) -> Estimate:
-    shifted = replace(without_premiums(model), market_consistent=True)
-    return present_cost(run_model(shifted, settings).paths)
 
 
 def _stresses(model: Model, usual: Outcome, settings: Settings) -> list[dict[str, Any]]:

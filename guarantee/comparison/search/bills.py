@@ -17,7 +17,7 @@ from guarantee.packs.code import copy_pack
 from guarantee.packs.parameters import Value
 from guarantee.packs.traced_rates import CHANGED
 from guarantee.plans.grades import letter_grade
-from guarantee.risk.exposure import Floats, levies_of
+from guarantee.risk.exposure import Floats, levies_by_grade
 from guarantee.simulation.premium_program import PremiumProgram, constants_digest, mentions
 
 Values = Mapping[str, Any]  # floats, or for a table its rows of floats
@@ -81,10 +81,10 @@ class Bills:
         return self._assessed(self._design(values))
 
     def in_floats(self, values: Values) -> Floats:
-        """The compiled formula cannot see what `prepare` reads, so a change there runs it again."""
+        """By case. The compiled formula cannot see what `prepare` reads, so that may run again."""
         fits = (p for p in self._prepared if all(values.get(n) == x for n, x in p.read.items()))
         prepared = next(fits, None) or self._prepare(values)
-        bills = np.empty(len(self._table))
+        bills = np.empty(len((self.start.by_grade or self.start).table))
         for rates, rows, inputs in prepared.periods:
             given = np.array(_flat([values.get(name, x) for name, x in rates.items()]) or [0.0])
             size, out = np.array([float(inputs.shape[1])]), np.empty(inputs.shape[1])
@@ -92,7 +92,7 @@ class Bills:
             bills[rows] = out
         if np.isfinite(bills.sum()):
             return bills
-        return levies_of(self.exact(values))  # or it says what is wrong
+        return levies_by_grade(self.exact(values))  # or it says what is wrong
 
     def _design(self, values: Values) -> Design:
         def decimals(value: Any) -> Any:
@@ -126,6 +126,7 @@ class Bills:
             design.formula, prepare=design.formula.prepare and prepare, due_dates=None
         )
         found = self._assessed(replace(design, formula=formula))
+        found = found.by_grade or found
         self.slow |= read & values.keys()
         columns = {
             name: np.array(cells, dtype=float)
@@ -134,7 +135,7 @@ class Bills:
             )
             if set(map(type, cells)) <= {Decimal, int, float, bool, type(None)}
         }
-        inputs = np.array(list(columns.values())).reshape(len(columns), len(self._table))
+        inputs = np.array(list(columns.values())).reshape(len(columns), len(found.table))
         periods: list[tuple[dict[str, Any], Any, Floats]] = []
         for period in (used := sorted(set(found.periods))):
             rows = np.equal(found.periods, period) if len(used) > 1 else slice(None)

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from guarantee.comparison import measures
+from guarantee.comparison.measures import Fairness
 from guarantee.comparison.scaling import each_rate
 from guarantee.comparison.search.bills import Bills, Values, as_floats
 from guarantee.comparison.search.ranges import Range
 from guarantee.core.money import minor_unit
-from guarantee.risk.exposure import Floats, levies_of
+from guarantee.risk.exposure import Floats, levies_by_grade
 
 Point = Mapping[str, float]
 FACTOR = "×"  # in a point, the multiple of the rates that were not varied
@@ -36,7 +36,7 @@ class Space:
     bills: Bills
     ranges: Sequence[Range]
     revenue: float
-    fair: Floats
+    fairness: Fairness
     liabilities: Floats
     others: Sequence[str] = ()  # rates that were not varied, and are scaled all the same
     is_exact: bool = False
@@ -51,7 +51,7 @@ class Space:
 
     def levies(self, point: Point) -> Floats:
         if self.is_exact:
-            return levies_of(self.bills.exact(self.values(point)))
+            return levies_by_grade(self.bills.exact(self.values(point)))
         return self.bills.in_floats(self.values(point))
 
     def places(self, point: Point) -> Floats:
@@ -62,10 +62,18 @@ class Space:
         return point | ({FACTOR: 1.0} if self.others else {})
 
     def measured(self, point: Point, levies: Floats) -> Candidate:
-        raised = float(levies.sum())
-        subsidy = measures.cross_subsidy(levies, self.fair) if raised else 1.0
-        burden = float((levies * self.over_liabilities).max())
+        raised = self._raised(levies)
+        subsidy = self.fairness.cross_subsidy(levies).value if raised else 1.0
+        burden = float(self.burdens(levies).max())
         return Candidate(point, raised, abs(self._gap(raised)), subsidy, burden)
+
+    def burdens(self, levies: Floats) -> Floats:
+        """A limit on one plan's bill holds at every grade that its sponsor may have."""
+        found: Floats = levies * self._over_liabilities[: len(levies)]
+        return found
+
+    def _raised(self, levies: Floats) -> float:
+        return float(self.fairness.unrated.mean(levies).sum())
 
     def settled(self, point: Point, held: Collection[str] = ()) -> Candidate:
         """Scale its rates to the revenue. If their ranges forbid it, move the other parameters."""
@@ -76,7 +84,7 @@ class Space:
                 if same == at:
                     return known
             levies = self.levies(at)
-            tried.append((self._gap(float(levies.sum())), at, levies))
+            tried.append((self._gap(self._raised(levies)), at, levies))
             return tried[-1][0]
 
         def nearest() -> tuple[float, Point, Floats]:
@@ -93,8 +101,8 @@ class Space:
         return found
 
     @cached_property
-    def over_liabilities(self) -> Floats:
-        owed = self.liabilities
+    def _over_liabilities(self) -> Floats:
+        owed = self.fairness.unrated.cases(self.liabilities)
         found: Floats = np.divide(1.0, owed, out=np.zeros(len(owed)), where=owed > 0)
         return found
 
@@ -102,7 +110,7 @@ class Space:
     def leeway(self) -> float:
         """Never less than a step in every bill, or a small revenue could fall between two steps."""
         unit = float(minor_unit(self.bills.start.design.currency))
-        return max(LEEWAY * self.revenue, unit * len(self.fair))
+        return max(LEEWAY * self.revenue, unit * len(self.liabilities))
 
     def _gap(self, raised: float) -> float:
         """Zero from the revenue to a little above it. Elsewhere it leads to the middle of that."""

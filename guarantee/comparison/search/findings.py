@@ -14,26 +14,28 @@ from guarantee.core.money import exact_sum
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.design import Design
 from guarantee.packs.traced_rates import CHANGED
-from guarantee.risk.exposure import levies_of
+from guarantee.risk.exposure import levies_by_grade
 from guarantee.simulation.results import named
 
 _FRONTIER_POINTS = 25
 
 
 def heaviest(space: Space, levies: Any) -> Any:
-    return space.bills.start.table.columns["plan_id"][(levies * space.over_liabilities).argmax()]
+    start = space.bills.start
+    return (start.by_grade or start).table.columns["plan_id"][space.burdens(levies).argmax()]
 
 
 def figures_of(space: Space, billed: Assessment, simulated: Simulated | None) -> dict[str, Any]:
-    levies = levies_of(billed)
+    levies, unrated = levies_by_grade(billed), space.fairness.unrated
     return {
         "revenue": exact_sum(billed.steps["total"]),
-        "cross_subsidy": measures.cross_subsidy(levies, space.fair),
+        "cross_subsidy": space.fairness.cross_subsidy(levies).value,
         "largest_levy_share": space.measured({}, levies).burden,
         "paid_by": heaviest(space, levies),
-        "levy_over_liabilities": measures.burden(levies, space.liabilities),
-        "plans_at_cap": measures.plans_at_cap(billed),
+        "levy_over_liabilities": measures.burden(levies, space.liabilities, unrated),
+        "plans_at_cap": measures.plans_at_cap(billed, unrated),
         **(named("deficit_probability", simulated.chance) if simulated else {}),
+        "cross_subsidy_standard_error": space.fairness.cross_subsidy(levies).standard_error,
     }
 
 

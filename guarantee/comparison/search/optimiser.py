@@ -10,7 +10,7 @@ from guarantee.comparison.search.candidates import FACTOR, FLOAT_ERROR, Candidat
 from guarantee.comparison.search.ranges import roundings
 from guarantee.core.errors import InputError
 from guarantee.levy.assessment import Assessment
-from guarantee.risk.exposure import Floats, levies_of
+from guarantee.risk.exposure import Floats, levies_by_grade
 from guarantee.simulation.runner import Progress
 
 Measure = Callable[[Candidate], float]
@@ -135,7 +135,7 @@ class Optimiser:
         for space in (self.space, replace(self.space, is_exact=True)):
             point = self._rounded(space, found, excess).point
             assessment = space.bills.exact(space.values(point))
-            exact = space.measured(point, levies_of(assessment))
+            exact = space.measured(point, levies_by_grade(assessment))
             if not exact.missed and not excess(exact):
                 return Published(exact, assessment)
         raise InputError(
@@ -173,7 +173,9 @@ class Optimiser:
     def _effort(self) -> int:
         """More tries where each is cheap."""
         bills = self.space.bills
-        is_cheap = len(self.space.fair) <= _SMALL_REGISTRY and not (bills.slow or bills.warning)
+        is_cheap = len(self.space.liabilities) <= _SMALL_REGISTRY and not (
+            bills.slow or bills.warning
+        )
         return 3 if is_cheap else 1
 
     def _run(

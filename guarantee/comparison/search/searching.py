@@ -35,9 +35,8 @@ from guarantee.levy.levies import Levies
 from guarantee.levy.notes import rule_notes
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.packs.catalogue import RulesDir
-from guarantee.pricing.models import value_exposure
 from guarantee.risk.assumptions import AssumptionFiles, assuming
-from guarantee.risk.exposure import levies_of
+from guarantee.risk.exposure import levies_by_grade
 from guarantee.risk.inputs import load_inputs
 from guarantee.simulation.futures import settings_of
 from guarantee.simulation.runner import Progress
@@ -99,8 +98,8 @@ def search_design(
         seed=settings.seed,
     )
     exposure = inputs.exposure
-    fair = value_exposure(exposure, exposure.assumptions, "exchange").fair.value
-    if not fair.any():
+    fair = measures.Fairness(exposure.unrated, measures.yardstick(exposure, exposure.assumptions))
+    if not fair.premiums.any():
         raise InputError("Every fair premium is zero, so there is no cross-subsidy to lessen.")
     start, supplied = as_levy_bills(exposure.assessments[0], inputs.table)
     space = Space(Bills(start), ranges, float(target), fair, exposure.funding_liabilities)
@@ -144,7 +143,10 @@ def search_design(
         notes.append(f"The design also fixes {', '.join(followed)}, as the assumptions gave them.")
     notes += search_notes(space, billed)
     found = figures_of(space, billed, after) | measures.winners_and_losers(
-        levies_of(billed), levies_of(start), float(minor_unit(loaded.currency)) / 2
+        levies_by_grade(billed),
+        levies_by_grade(start),
+        exposure.unrated,
+        float(minor_unit(loaded.currency)) / 2,
     )
     frontier = frontier_of(optimiser)
     meter.stage(100)

@@ -66,7 +66,7 @@ def ranking_table(found: Compared, title: str = "") -> Sheet | None:
 
 def _label(cases: Sequence[Case]) -> str:
     if cases[0]["assumption"] == _GRADES:
-        return f"Grades of unrated sponsors, drawn {len(cases)} other ways"
+        return "Stronger or weaker unrated sponsors"
     words, _, value = cases[0]["case"].partition(": ")
     values = [case["case"].partition(": ")[2] for case in cases]
     return f"{words}: {listed(values, 'or')}" if value else str(words)

@@ -46,6 +46,10 @@ def _rows(found: Compared) -> dict[str, dict[str, Row]]:
         change = d["net_position_difference"]
         return f"{signed(money(change['mean']))} ± {money(change['standard_error'])}"
 
+    def cross_subsidy(d: Mapping[str, Any]) -> str:
+        error = d.get("cross_subsidy_standard_error", 0)
+        return percent(d["cross_subsidy"]) + (f" ± {100 * error:.1f}" if error > 0 else "")
+
     enough: dict[str, Row] = {}
     if found.settings:
         enough |= {
@@ -63,7 +67,7 @@ def _rows(found: Compared) -> dict[str, dict[str, Row]]:
     enough["Revenue in the first year"] = lambda d: money(d["revenue"])
     return {
         "Enough?": enough,
-        "Fair?": {"Cross-subsidy": lambda d: percent(d["cross_subsidy"])},
+        "Fair?": {"Cross-subsidy": cross_subsidy},
         "Bearable?": {
             "Levy over liabilities, median": lambda d: percent(
                 d["levy_over_liabilities"]["p50"], 3

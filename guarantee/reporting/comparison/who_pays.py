@@ -97,7 +97,7 @@ def subsidies_section(found: Compared) -> Section | None:
         return None
     lorenz = Lines(
         "Shares of the levy against shares of fair premiums",
-        [Series(entry.name, *measures.lorenz(entry.levy, found.fair)) for entry in paying],
+        [Series(entry.name, *found.fairness.lorenz(entry.by_grade)) for entry in paying],
         Axis("Share of fair premiums, from the most undercharged plan up", "share"),
         Axis("Share of the levy", "share"),
         diagonal="No cross-subsidy",

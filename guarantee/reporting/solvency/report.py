@@ -11,6 +11,7 @@ from guarantee.core.notes import read_first
 from guarantee.core.sheet import Sheet
 from guarantee.reporting.kit.charts import Axis, Bars, Fan, Histogram, Lines, Series
 from guarantee.reporting.kit.page import Block, Figure, Pages, Pair, Report, Section
+from guarantee.reporting.kit.short_tables import compacted
 from guarantee.reporting.solvency import tables, words
 from guarantee.reporting.solvency.sensitivity import (
     TITLE,
@@ -116,6 +117,7 @@ def solvency_pages(simulation: Simulation) -> Pages:
         ),
         *tables.stresses(found),
         *sheets_of(simulation),
+        *tables.bridge(found),
     ]
     return report, sheets
 
@@ -129,6 +131,7 @@ def solvency_report(simulation: Simulation) -> Report:
         _fund(found),
         *([under_stress] if stresses else []),
         _flows(found),
+        *map(_bridge, tables.bridge(found)),
         plans_section(found),
         _exposures(found),
         Section("Assumptions", "", [replace(found.sheets["assumptions"], title="")]),
@@ -143,11 +146,15 @@ def _tiles(found: Run) -> list[Figure]:
     claims = summary["claims"]
     deficit = words.chance_seen(summary["any_deficit_probability"], summary["scenarios"])
     error = words.error_text(claims["standard_error"], money)
+    when, doubt = words.any_year(found), f"standard error {error}"
+    if ranges := summary.get("plausible_range"):
+        when = f"plausibly {words.plausible_chance(found)}"
+        doubt = f"plausibly {words.span(ranges['claims'], money)}"
     return [
-        Figure("Chance of a deficit", deficit, words.any_year(found)),
+        Figure("Chance of a deficit", deficit, when),
         Figure("Median net position", money(summary["net_position"]["p50"]), "at the end"),
         Figure("Expected premiums", money(summary["premiums"]["mean"]), "all years, undiscounted"),
-        Figure("Expected claims", money(claims["mean"]), f"standard error {error}"),
+        Figure("Expected claims", money(claims["mean"]), doubt),
         Figure("Claims in the worst 1%", money(claims["es_99"]), "their mean"),
     ]
 
@@ -188,6 +195,18 @@ def _flows(found: Run) -> Section:
     return Section("Premiums and claims", words.premiums_against_claims(found), blocks)
 
 
+def _bridge(sheet: Sheet) -> Section:
+    text = (
+        "The fair premium of price and the cost of this simulation value different contracts. "
+        "These steps lead from one to the other, and then to what a market would charge."
+    )
+    axis = Axis(kind="money", currency=sheet.currency)
+    chart = Bars("Value of the claims", sheet.columns["step"], {"": sheet.columns["value"]}, axis)
+    return Section(
+        "What the guarantee is worth", text, [chart, compacted(replace(sheet, title=""))]
+    )
+
+
 def _exposures(found: Run) -> Section:
     sectors = found.sheets["sectors"]
     claims = zip(sectors.columns["expected_claim"], sectors.columns["sector"], strict=True)
@@ -202,8 +221,8 @@ def _exposures(found: Run) -> Section:
         "The deficit is today's, on the guarantee's basis. The tail share is of the claims in the "
         "worst 1% of scenarios."
     )
-    if words.has_drawn_grades(found):
-        text += " Where a grade was drawn at random, a place here says nothing of the sponsor."
+    if found.exposure.unrated:
+        text += " An unrated sponsor has the mix's mean probability, which says nothing of it."
     names = ("plan_id", "plan_name", "deficit", "insolvency_probability")
     plans = tables.largest(found.sheets["plans"], "Plans", *names)
     by_sector = Pair(tables.largest(sectors, "Sectors", "sector"), bars)

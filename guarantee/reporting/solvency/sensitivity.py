@@ -9,7 +9,7 @@ from guarantee.core.sheet import Sheet
 from guarantee.plans.grades import GRADES, letter_grade
 from guarantee.reporting.kit.charts import Axis, Ranges
 from guarantee.reporting.kit.page import Pair, Section
-from guarantee.reporting.solvency.words import chance_seen, has_drawn_grades, limit_notes
+from guarantee.reporting.solvency.words import chance_seen, limit_notes
 from guarantee.risk.assumptions import MEANINGS, shown_value, value_of
 from guarantee.risk.sections import MONEY_KEYS, PLAIN_KEYS
 from guarantee.simulation.sensitivity import swing
@@ -59,12 +59,14 @@ _NAMES = {
     "claim.recovery": "recovery from failed sponsors",
     "claim.spread_share": "share of the spread in annuity prices",
     "claim.ending_share": "share of failures that end the plan",
+    "claim.ending_taper": "funding gap at which failures end the plan",
+    "plan.premium_choice": "gain from choosing the premium method",
     "claim.distress_loss": "loss of a plan's assets in distress",
     "claim.missed_contributions": "share of last contributions missed",
     "fund.equity_share": "share of the fund in equities",
 }
 TITLE = "What the answer rests on"
-_ADVICE = "Add --sensitivity to see how far each assumption moves the answer."
+_ADVICE = "Add --sensitivity for the plausible range, and to see what moves the answer most."
 _CHANCE = "any_deficit_probability"
 _MEASURES = {
     _CHANCE: "chance of a deficit in any year",
@@ -104,10 +106,11 @@ def rests_on(found: Run) -> str:
         parts = [
             f"liabilities at termination of {load} those "
             f"{'restated' if found.exposure.bases else 'given'}",
-            f"{ending} of failures ending the plan",
+            f"{'up to ' if found.model.assumptions.claim.ending_taper else ''}{ending} of failures "
+            "ending the plan",
             f"{loss} of its assets lost in distress",
             f"an equity premium of {premium}",
-            *(["grades drawn at random"] if has_drawn_grades(found) else []),
+            *(["an assumed mix of grades"] if found.exposure.unrated else []),
             *(["a fund that opens with nothing"] if _opens_empty(found) else []),
         ]
         return f"That rests on {_listed(parts)}. {_ADVICE}"
@@ -169,12 +172,11 @@ def rests_on_section(found: Run) -> Section:
         text = "The main values that the data do not settle. No standard error covers them."
         return Section(TITLE, text, [_main_values(found, "")])
     text = (
-        "Each assumption is moved alone to the two ends of its stated range, on the same draws. "
-        "Several could be wrong together, and a value with no range, such as one set by --assume, "
-        "is not moved."
+        "The plausible range runs from the 10th to the 90th percentile of "
+        f"{found.summary['plausible_range']['cases']} cases, in each of which every assumption is "
+        "drawn from its stated range. Below, each is moved alone to the two ends of that range. A "
+        "value with no range, such as one set by --assume, is never moved."
     )
-    if has_drawn_grades(found):
-        text += " Nor is the draw of grades: for that, try another --seed."
     if _opens_empty(found):
         text += " The fund opens with nothing, so one early claim can put it in deficit."
     if not found.summary["sensitivity"]:
@@ -197,7 +199,7 @@ def _tornado(found: Run, measure: str) -> Ranges:
 
 def _main_values(found: Run, title: str = TITLE) -> Sheet:
     assumptions = found.model.assumptions
-    keys = [*_main_keys(found), *(["credit.unrated_mix"] if has_drawn_grades(found) else [])]
+    keys = [*_main_keys(found), *(["credit.unrated_mix"] if found.exposure.unrated else [])]
     rows = [(label(key), _in_force(found, key), key) for key in keys]
     opening = Display(found.design.currency).compact(
         assumptions.fund.assets - assumptions.fund.liabilities

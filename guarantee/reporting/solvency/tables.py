@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 from guarantee.core.display import Display, percent
@@ -15,6 +16,8 @@ from guarantee.reporting.solvency.words import (
     error_text,
     levy_policy,
     limit_notes,
+    plausible_chance,
+    span,
 )
 from guarantee.simulation.solvency import Run
 
@@ -33,7 +36,11 @@ def headline(found: Run, title: str) -> Sheet:
         error = summary[f"{name}_standard_error"] or math.nan  # no spread is not no doubt
         return chance_seen(summary[name], count), error_text(error, chance)
 
-    rows = {
+    rows = {}
+    if ranges := summary.get("plausible_range"):
+        rows[f"Chance of a deficit {any_year(found)}, plausibly"] = plausible_chance(found), ""
+        rows[f"Claims over {years}, plausibly"] = span(ranges["claims"], money), ""
+    rows |= {
         f"Chance of a deficit {any_year(found)}": chance_row("any_deficit_probability"),
         "Chance of a deficit at the end": chance_row("deficit_probability"),
         "Largest deficit on the way, 99%": row(summary["largest_deficit"], "var_99"),
@@ -94,6 +101,23 @@ def years(found: Run) -> Sheet:
     }
     kinds: Any = {**sheet.kinds, worst: "money"} | dict.fromkeys(list(columns)[-2:], "number")
     return compacted(Sheet("Means by year", columns, kinds, sheet.currency))
+
+
+def bridge(found: Run) -> list[Sheet]:
+    """One table, or none if the bridge was not worked out."""
+    if not (steps := found.summary.get("bridge")):
+        return []
+    values = [each["value"] for each in steps]
+    errors = [each["standard_error"] for each in steps]
+    columns: dict[str, list[Any]] = {
+        "step": [each["step"] for each in steps],
+        "value": values,
+        "change": [None, *(now - before for before, now in pairwise(values))],
+        "standard_error": [None if math.isnan(each) else each for each in errors],
+    }
+    kinds: Any = dict.fromkeys(list(columns)[1:], "money")
+    note = "Each line adds one change to those above it. The first four are closed forms."
+    return [Sheet("Bridge", columns, kinds, found.design.currency, [note])]
 
 
 def stresses(found: Run) -> list[Sheet]:

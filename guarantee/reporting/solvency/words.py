@@ -1,11 +1,10 @@
 """A simulation's answer, in sentences."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from guarantee.core.display import Display
 from guarantee.core.errors import counted
-from guarantee.core.notes import as_note
 from guarantee.simulation.solvency import Run
 
 
@@ -41,8 +40,25 @@ def error_text(error: float, show: Callable[[float], str]) -> str:
     return "n/a" if math.isnan(error) else show(error)
 
 
-def has_drawn_grades(found: Run) -> bool:
-    return any(as_note(note).code == "drawn_grades" for note in found.notes)
+def plausible(found: Run) -> str:
+    """Nothing without --sensitivity."""
+    if not (ranges := found.summary.get("plausible_range")):
+        return ""
+    return (
+        f"With all the uncertain assumptions varied together, the chance of a deficit "
+        f"{any_year(found)} is plausibly {plausible_chance(found)}, and expected claims "
+        f"{span(ranges['claims'], Display(found.design.currency).compact)}."
+    )
+
+
+def plausible_chance(found: Run) -> str:
+    count = found.summary["sensitivity_base"]["scenarios"]
+    ends = found.summary["plausible_range"]["any_deficit_probability"]
+    return span(ends, lambda share: chance_seen(share, count))
+
+
+def span(ends: Mapping[str, float], show: Callable[[float], str]) -> str:
+    return " to ".join(dict.fromkeys(show(ends[end]) for end in ("low", "high")))
 
 
 def about(found: Run) -> str:
@@ -62,6 +78,8 @@ def answer(found: Run) -> str:
     summary = found.summary
     share, count = summary["any_deficit_probability"], summary["scenarios"]
     opening = f"The chance of a deficit {any_year(found)} is {chance_seen(share, count)}"
+    if lead := plausible(found):
+        return f"{lead} On the central assumptions the chance is {chance_seen(share, count)}."
     if share in (0, 1):
         return (
             f"{opening} on these assumptions: there was one in {'all' if share else 'none'} of "

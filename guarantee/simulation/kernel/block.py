@@ -99,7 +99,7 @@ def _behave(
     at, plan, state, _, _ = in_hand
     quotes = new_rows(Quotes)
     if on.responds:
-        _quote(block.programs[0], in_hand, year, fate(block, year), quotes)
+        _quote(block.programs[0], terms, in_hand, year, fate(block, year), quotes)
     if on.adapts:
         each_scenario(parts.adapt, state, plan, terms)
     if on.responds:
@@ -128,7 +128,7 @@ def _live(
     short = parts.shortfall(s, state, plan, terms, paid_in, plain)
     if not plain:  # otherwise it is cheaper to work it out again for the few that fail
         state.shortfall[s] = short
-    parts.expect(s, state, totals, now, short)
+    parts.expect(s, state, totals, now, short if plain else short * state.ending[s])
     parts.leave(s, state, plan, terms, plain)
 
 
@@ -143,7 +143,8 @@ def _claim(
         last = failures.counted_for[s]
         totals.failures[s] += insured & (last != sponsor)
         failures.counted_for[s] += insured * (sponsor - last)
-        ends = parts.ends_the_plan(terms, block.sponsor_keys[sponsor] ^ block.scenario_keys[s])
+        key = block.sponsor_keys[sponsor] ^ block.scenario_keys[s]
+        ends = plain or parts.ends_the_plan(state.ending[s], key)
         short = parts.shortfall(s, state, plan, terms, 0.0, True) if plain else state.shortfall[s]
         claims = insured & ends & (short > 0.0)
         short *= claims
@@ -160,15 +161,21 @@ def _add(s: int, total: Row, more: Row) -> None:
 
 
 @part
-def _quote(program: Any, in_hand: InHand, year: int, now: Fate, quotes: Quotes) -> None:
+def _quote(
+    program: Any, terms: Terms, in_hand: InHand, year: int, now: Fate, quotes: Quotes
+) -> None:
     (at, plan, state, _, _), trial = in_hand, new_rows(State)
     for s in scenarios():
-        quotes.bill[s] = quotes.if_funded[s] = quotes.if_fewer[s] = 0.0
+        quotes.bill[s] = quotes.if_funded[s] = quotes.if_paid[s] = quotes.if_fewer[s] = 0.0
         parts.pro_forma(s, trial, state, state.assets[s], 1.0)
     _add_bill(program, at, year, trial, now, quotes.bill)
     for s in scenarios():
         parts.pro_forma(s, trial, state, parts.full_funding(s, state, plan), 1.0)
     _add_bill(program, at, year, trial, now, quotes.if_funded)
+    for s in scenarios():
+        paid = parts.payment(s, state, plan, terms, quotes)
+        parts.pro_forma(s, trial, state, state.assets[s] + paid, 1.0)
+    _add_bill(program, at, year, trial, now, quotes.if_paid)
     for s in scenarios():
         parts.pro_forma(s, trial, state, state.assets[s], parts.FEWER)
     _add_bill(program, at, year, trial, now, quotes.if_fewer)

@@ -10,8 +10,10 @@ import numpy as np
 from guarantee.simulation import draws
 from guarantee.simulation.kernel.records import (
     Fate,
+    Grade,
     Markets,
     Move,
+    OwnGrade,
     Plan,
     Quotes,
     Row,
@@ -28,7 +30,9 @@ _EXIT_BITS = np.uint64(24)
 _EXIT_MASK = np.uint64(2**24 - 1)
 FEWER, _MOST_SETTLED = 0.9, 0.25
 _GONE = 2.0  # as `leaves_below`, above any chance
-_ENDING = np.uint64(0xE7D1)
+_ENDING, _GRADE = np.uint64(0xE7D1), np.uint64(0x67AD)
+# A payment that saves less, for each unit, than this share of what full funding would is not made.
+_WORTH_PAYING = 0.5
 
 
 @part
@@ -60,6 +64,12 @@ def _exp(x: float, slope: float = 1.0, scale: float = 1.0) -> float:
 
 
 @part
+def _wide_exp(x: float) -> float:
+    """exp(x) to within 1% as far as MOST_REVALUED, where the series alone would be far out."""
+    return _exp(x, 1 / 8) ** 8
+
+
+@part
 def _funding_level(assets: float, liabilities: float) -> float:
     """As sponsors' behaviour was fitted on it."""
     return _within(0.5, assets / liabilities, 1.5)
@@ -67,7 +77,7 @@ def _funding_level(assets: float, liabilities: float) -> float:
 
 @part
 def _revalued(s: int, plan: Plan, opening: float, move: Move | Markets) -> float:
-    return _exp(plan.dispersion * move.bend[s] - plan.duration * move.change[s], 1.0, opening)
+    return opening * _wide_exp(plan.dispersion * move.bend[s] - plan.duration * move.change[s])
 
 
 @part
@@ -86,6 +96,48 @@ def draw_for_sponsor(s: int, drawn: SponsorDraws, key: Any, scenario_keys: Any) 
     bits = _mix(key ^ scenario_keys[s])
     drawn.fails_below[s] = (np.int64(bits >> _EXIT_BITS) + 0.5) * 2.0**-40
     drawn.leaves_below[s] = (np.int64(bits & _EXIT_MASK) + 0.5) * 2.0**-24
+
+
+@part
+def _uniform(key: Any) -> float:
+    return float(np.int64(_mix(key) >> _EXIT_BITS) * 2.0**-40)
+
+
+@part
+def draw_grade(s: int, own: OwnGrade, key: Any, scenario_keys: Any) -> None:
+    own.draw[s] = _uniform(key ^ scenario_keys[s] ^ _GRADE)
+
+
+@part
+def take_grade(s: int, own: OwnGrade, first: Fate, grade: Grade) -> None:
+    """Run for each grade in order, it leaves the one that was drawn."""
+    takes = own.draw[s] >= grade.drawn_above
+    own.probability[s] = grade.probability if takes else own.probability[s]
+    own.odds[s] = grade.odds / grade.credit if takes else own.odds[s]
+    first.credit[s] = grade.credit if takes else first.credit[s]
+
+
+@part
+def first_hazard(s: int, own: OwnGrade, first: Fate, hazard: Row, floor: float) -> None:
+    own.hazard[s] = hazard[s] * max(own.odds[s], floor / first.credit[s])
+
+
+@part
+def later_hazard(s: int, own: OwnGrade, hazard: Row, lift: float) -> None:
+    own.hazard[s] = hazard[s] * own.odds[s] * _exp(own.probability[s], lift)
+
+
+@part
+def add_grade(s: int, now: Fate, hazard: Row, later: Row, terms: Any) -> None:
+    """`hazard` is the first year's, and `later` as for `averaged_chance`."""
+    share, odds, is_first = terms
+    lasts = 1.0 / (1.0 + odds * hazard[s])
+    now.chance[s] += share * (1.0 - lasts if is_first else lasts * later[s])
+
+
+@part
+def fill(s: int, row: Row, value: float) -> None:
+    row[s] = value
 
 
 @part
@@ -168,11 +220,20 @@ def full_funding(s: int, state: State, plan: Plan) -> float:
 
 
 @part
+def payment(s: int, state: State, plan: Plan, terms: Terms, quotes: Quotes) -> float:
+    """What a sponsor would pay in, by the levy that full funding would save."""
+    wanted = terms.response_funding * (quotes.bill[s] - quotes.if_funded[s])
+    return _within(0.0, wanted, full_funding(s, state, plan) - state.assets[s])
+
+
+@part
 def respond(s: int, state: State, plan: Plan, terms: Terms, quotes: Quotes, totals: Totals) -> None:
     """A sponsor pays in, sheds members and leaves, each by the levy that it would save."""
     bill, owed = quotes.bill[s], state.liabilities[s]
-    wanted = terms.response_funding * (bill - quotes.if_funded[s])
-    extra = _within(0.0, wanted, full_funding(s, state, plan) - state.assets[s])
+    extra = payment(s, state, plan, terms, quotes)
+    gap = full_funding(s, state, plan) - state.assets[s]
+    saved, at_most = bill - quotes.if_paid[s], bill - quotes.if_funded[s]
+    extra = extra if saved * gap >= _WORTH_PAYING * at_most * extra else 0.0
     state.extra_contribution[s] = extra
     totals.extra_contributions[s] += extra if _is_insured(s, state) else 0.0
     leaving = _within(0.0, terms.response_exits * bill / owed, 1.0)
@@ -230,7 +291,7 @@ def revalue(s: int, state: State, plan: Plan, terms: Terms, markets: Markets, pl
     paid_off = plan.benefit_rate * (1.0 if plain else state.funding_basis[s])
     kept = _excess(1.0 + terms.normal_cost_rate, paid_off)
     if plain:
-        moved = _exp(markets.change[s], -plan.duration, kept)
+        moved = _exp(markets.change[s], -plan.duration / 8, kept**0.125) ** 8
     else:
         moved = kept * _revalued(s, plan, 1.0, markets)
     state.liabilities[s] = state.liabilities[s] * markets.growth[s] * moved
@@ -238,12 +299,17 @@ def revalue(s: int, state: State, plan: Plan, terms: Terms, markets: Markets, pl
 
 @part
 def shortfall(s: int, state: State, plan: Plan, terms: Terms, paid: float, plain: bool) -> float:
-    """What the fund would lose by taking over now. `paid` is the year's contribution, grown."""
+    """What the fund would lose by taking over now. `paid` is the year's contribution, grown.
+
+    It also sets the chance that the fund would take over, which in the plain case is 1.
+    """
     if plain:
         return _excess(plan.cover * state.liabilities[s], state.assets[s])
     owed = plan.unsecured * state.liabilities[s]
     assets = _excess(state.assets[s], terms.missed_contributions * paid)
     short = owed - (1.0 - terms.distress_loss) * assets if owed > assets else 0.0
+    unfunded = (owed - assets) / (plan.cover * state.liabilities[s])
+    state.ending[s] = plan.ending_share * _within(0.0, plan.ending_slope * unfunded, 1.0)
     limit = plan.guaranteed * state.liabilities[s]
     return short - plan.guarantor_stands * _at_most(short, limit)
 
@@ -280,6 +346,6 @@ def count(s: int, state: State, plan: Plan, totals: Totals) -> None:
 
 
 @part
-def ends_the_plan(terms: Terms, key: Any) -> bool:
-    """Whether this sponsor's insolvency hands its plans to the fund."""
-    return bool(np.int64(_mix(key ^ _ENDING) >> _EXIT_BITS) * 2.0**-40 < terms.ending_share)
+def ends_the_plan(chance: float, key: Any) -> bool:
+    """Whether a sponsor's insolvency hands over this plan. Its plans share one draw."""
+    return _uniform(key ^ _ENDING) < chance

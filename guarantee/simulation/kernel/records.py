@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 WIDTH = 128  # scenarios in a block
 ROW_BYTES = 8 * WIDTH
+MOST_REVALUED = 5  # duration × a year's move in rates
 
 Row: TypeAlias = Any
 Each: TypeAlias = Any  # one plan's float
@@ -27,7 +28,6 @@ class Terms(NamedTuple):
     transfer_members: float
     exit_threshold: float
     exit_by_funding: float
-    ending_share: float
     distress_loss: float
     missed_contributions: float
     # The `response` keys, for a unit of the bills that the premium program gives.
@@ -69,6 +69,8 @@ class Plan(NamedTuple):
     unsecured: Each  # that, less pledged assets
     guaranteed: Each  # the most that a guarantor would pay
     guarantor_stands: Each  # a chance
+    ending_share: Each  # the chance that a failure hands it over, if it is far from funded
+    ending_slope: Each  # the share of that chance for each unit that its funding falls short
 
 
 class Move(NamedTuple):
@@ -104,6 +106,7 @@ class State(NamedTuple):
     staying: Row  # its chance of not having left
     leaves_below: Row  # it is insured until `staying` falls below this uniform draw
     shortfall: Row  # what the fund would lose at this year's end, before recoveries
+    ending: Row  # the chance that a failure then hands it over
     expected: Row  # each year's chance of a claim times its shortfall, summed
 
 
@@ -122,6 +125,25 @@ class SponsorDraws(NamedTuple):
     leaves_below: Row
 
 
+class Grade(NamedTuple):
+    """One grade that an unrated sponsor may have."""
+
+    drawn_above: Each  # the shares of the stronger grades
+    share: Each
+    probability: Each
+    credit: Each  # its odds over those of the mix's mean probability
+    odds: Each  # in the first year
+
+
+class OwnGrade(NamedTuple):
+    """The grade that one unrated sponsor has in each scenario."""
+
+    draw: Row
+    probability: Row
+    odds: Row  # over its opening `credit`
+    hazard: Row  # this year's, with those odds in it
+
+
 class Stream(NamedTuple):
     """What names one year's draws for one plan or sponsor."""
 
@@ -135,6 +157,7 @@ class Quotes(NamedTuple):
 
     bill: Row
     if_funded: Row
+    if_paid: Row  # with the payment that the sponsor has in mind
     if_fewer: Row  # with a tenth fewer members
 
 
@@ -162,7 +185,10 @@ class Block(NamedTuple):
     starts: Any  # sponsor, and one more: its first plan
     sponsor_keys: Any
     like_the_last: Any  # sponsor: whether its chances are those of the one before
-    odds: Any  # sponsor, year
+    odds: Any  # sponsor, year; for an unrated one only a first-year floor, under a stress
+    is_unrated: Any  # sponsor
+    grades: Any  # grade: Grade. Their chances are the last in `chances`
+    lifts: Any  # year: the rise in the logarithm of survivors' odds, for a unit of probability
     sector: Any  # sponsor
     node: Any  # sponsor: the first of the two in `chances` that it lies between
     blend: Any  # sponsor: the weights of those two

@@ -13,14 +13,16 @@ from guarantee.simulation.kernel.records import (
     WIDTH,
     Block,
     Fate,
+    Grade,
     Markets,
+    OwnGrade,
     Row,
     SponsorDraws,
     Stream,
     Switches,
     Terms,
 )
-from guarantee.simulation.kernel.vectors import part, rows, start
+from guarantee.simulation.kernel.vectors import floats, new_rows, part, rows, start
 
 
 class Failures(NamedTuple):
@@ -52,22 +54,57 @@ def fate(block: Block, year: int) -> Any:
 def follow_credit(block: Block, terms: Terms, on: Switches, sponsor: int) -> None:
     """Fill `block.fates`, but for what the last sponsor has left there that still holds."""
     years, is_new = len(block.markets), not block.like_the_last[sponsor]
+    is_unrated, own = block.is_unrated[sponsor], new_rows(OwnGrade)
+    if is_unrated:
+        _draw_grade(block, sponsor, own)
+    elif is_new:
+        each_scenario(parts.fill, fate(block, 0).credit, 1.0)
     for year in range(years if is_new or on.migrates else 0):
         now, then, odds = fate(block, year), fate(block, year + 1), block.odds[sponsor, year]
         hazard = start(block.hazards, block.sector[sponsor] * years + year)
+        if is_unrated:
+            if year:
+                each_scenario(parts.later_hazard, own, hazard, block.lifts[year])
+            else:
+                each_scenario(parts.first_hazard, own, now, hazard, odds)
+            odds, hazard = 1.0, own.hazard
         if on.migrates and year + 1 < years:
             markets = rows(Markets, start(block.markets, year))
             stream = Stream(block.sponsor_keys[sponsor], start(block.scenario_keys, 0), year)
             each_scenario(_survive_and_migrate, now, then, odds, hazard, terms, markets, stream)
         else:
             each_scenario(parts.survive, now, then, odds, hazard)
-        if not on.averages or (is_new and year == 0):
+        if on.averages and is_unrated:
+            if is_new:
+                _average_grades(block, sponsor, year)
+        elif not on.averages or (is_new and year == 0):
             each_scenario(parts.own_chance, now, then)
         elif is_new:
             row = block.node[sponsor] * years + year
             low, high = start(block.chances, row), start(block.chances, row + years)
             blend = block.blend[sponsor, 0], block.blend[sponsor, 1]
             each_scenario(parts.averaged_chance, now, fate(block, 1), low, high, blend)
+
+
+@part
+def _draw_grade(block: Block, sponsor: int, own: OwnGrade) -> None:
+    each_scenario(parts.draw_grade, own, block.sponsor_keys[sponsor], start(block.scenario_keys, 0))
+    for grade in range(len(block.grades)):
+        terms = floats(Grade, start(block.grades, grade))
+        each_scenario(parts.take_grade, own, fate(block, 0), terms)
+
+
+@part
+def _average_grades(block: Block, sponsor: int, year: int) -> None:
+    """The chance of failing in this year over the whole mix, whichever grade was drawn."""
+    years, count, now = len(block.markets), len(block.grades), fate(block, year)
+    hazard = start(block.hazards, block.sector[sponsor] * years)
+    each_scenario(parts.fill, now.chance, 0.0)
+    for at in range(count):
+        grade = floats(Grade, start(block.grades, at))
+        later = start(block.chances, len(block.chances) - (count - at) * years + year)
+        terms = grade.share, max(grade.odds, block.odds[sponsor, 0]), year == 0
+        each_scenario(parts.add_grade, now, hazard, later, terms)
 
 
 @part
