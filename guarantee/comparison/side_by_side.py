@@ -1,5 +1,6 @@
 """Any number of designs on one registry and one set of futures."""
 
+from guarantee.levy.assessment import Assessment
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager

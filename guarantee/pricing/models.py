@@ -95,7 +95,7 @@ def claim_values(
     def value(plans: NDArray[np.bool_], lost: Floats) -> Floats:
         found: Floats = claim_value(
             *(each[plans] for each in (cases.assets, lost, cases.volatility, probability)),
-            Ending(owed[plans], claim.ending_taper * cases.owed[plans], 1 - claim.distress_loss),
+            ending=Ending(owed[plans], claim.ending_taper * cases.owed[plans], 1 - claim.distress_loss),
             correlation=assumptions.pricing.sponsor_correlation,
             horizon=horizon,
             jumps=_jumps(assumptions, model),

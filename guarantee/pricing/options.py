@@ -4,6 +4,7 @@
 appears. Every function takes floats or arrays.
 """
 
+from guarantee.formula.normal import bivariate_normal
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -82,8 +83,8 @@ def claim_value(
     lost: Values,
     volatility: Values,
     probability: Values,
-    ending: Ending,
     *,
+    ending: Ending,
     correlation: float,
     horizon: float = 1,
     jumps: Jumps = NO_JUMPS,

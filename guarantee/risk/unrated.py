@@ -50,7 +50,7 @@ class Unrated:
         return means
 
     def drawn(self, values: Floats) -> Floats:
-        """By draw and plan, for a measure of the whole book. It has one row if none would differ."""
+        """By draw and plan, for a measure of the whole book. One row, if none would differ."""
         return values[None] if len(values) == self._plans else values[self._draws]
 
     @cached_property

@@ -121,7 +121,7 @@ def _needs_it(columns: dict[str, list[Any]]) -> bool:
 
 
 def _ratings(credit: Credit) -> dict[str, float]:
-    """Grades with the same probability are one to the model, and the plainest name stands for it."""
+    """Of grades with the same probability, the plainest comes first and stands for all."""
     names = sorted(filter(letter_grade, credit.ratings), key=lambda name: name not in GRADES)
     return {name: credit.ratings[name] for name in names}
 

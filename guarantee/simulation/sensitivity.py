@@ -18,7 +18,7 @@ _PLAN_YEARS, _FEWEST, _MOST = 5 * 10**7, 256, 2048  # the work allowed for one c
 PLAUSIBLE = (10, 90)  # percentiles
 _FEWEST_CASES, _MOST_CASES = 20, 100
 _SHARE, _LOSS = "claim.ending_share", "claim.distress_loss"
-_FUNDING = 0.7  # of the plans that claim, before distress, in the fit of that share
+_FUNDING = 0.72  # of the plans that claim, before distress, as reports/ending_share.py finds it
 _CLEAR_SWING = 0.02  # in the chance of a deficit; below it, the ranking is by net position
 
 
