@@ -14,8 +14,9 @@ from scipy.special import expit, log_expit, logit, logsumexp, roots_hermitenorm
 from statsmodels.tools.numdiff import approx_fprime, approx_hess
 
 from guarantee.calibration.cohorts import Cohorts, read_cohorts
-from guarantee.calibration.migration import fit_migration, is_cumulative
+from guarantee.calibration.migration import fit_matrix, fit_migration, is_cumulative
 from guarantee.calibration.results import AssumptionFit, file_name, reading_notes
+from guarantee.calibration.transitions import is_matrix
 from guarantee.core.errors import InputError, counted
 from guarantee.core.notes import warning
 from guarantee.core.provenance import job
@@ -40,26 +41,40 @@ def calibrate_defaults(
 ) -> AssumptionFit:
     """Fit `credit.sensitivity` and each grade's mean one-year probability.
 
-    A table of cumulative defaults, beside the cohorts or in their place, fits migration. That fit
-    starts from the cohorts' grades and cycle if they are given, and otherwise from the assumptions.
+    A one-year transition matrix or a table of cumulative defaults, beside the cohorts or in their
+    place, fits migration. That fit takes the cohorts' cycle if they are given, and otherwise the
+    assumptions'. It takes the grades' probabilities in the same way, but a matrix gives its own.
     """
     in_force = load_assumptions(assumptions, assume)
-    if cumulative is None and is_cumulative(cohorts):
-        return fit_migration(cohorts, in_force.credit)
+    if (is_transitions := is_matrix(cohorts)) or is_cumulative(cohorts):
+        if cumulative is not None:
+            raise InputError(
+                "--cumulative goes beside yearly counts of firms and defaults, but the first file "
+                "is itself a transition matrix or a table of cumulative rates. Give one of them."
+            )
+        return (fit_matrix if is_transitions else fit_migration)(cohorts, in_force.credit)
     first = _fit_cohorts(cohorts)
     if cumulative is None:
         return first
     credit = with_values(in_force, first.estimates, first.source).credit
-    # A grade that the cohorts lack would start from a guess, and bend the fit to make up for it.
-    measured = {g: p for g, p in credit.ratings.items() if f"credit.ratings.{g}" in first.estimates}
-    second = fit_migration(cumulative, credit.model_copy(update={"ratings": measured}))
+    notes = list(first.notes)
+    if is_matrix(cumulative):
+        second = fit_matrix(cumulative, credit)
+        if first.estimates.keys() & second.estimates.keys():
+            notes.append("Where both give a grade's one-year rate, the matrix's is used.")
+    else:
+        # A grade that the cohorts lack would start from a guess, and bend the fit to make up.
+        known = {
+            g: p for g, p in credit.ratings.items() if f"credit.ratings.{g}" in first.estimates
+        }
+        second = fit_migration(cumulative, credit.model_copy(update={"ratings": known}))
     return replace(
         second,
         title=first.title,
         source=f"{first.source}. Migration: {second.source}",
         estimates=first.estimates | second.estimates,
         standard_errors=first.standard_errors | second.standard_errors,
-        notes=[*first.notes, *second.notes],
+        notes=[*notes, *second.notes],
         left_out=[*first.left_out, *second.left_out],
     )
 

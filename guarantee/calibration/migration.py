@@ -1,7 +1,7 @@
-"""How sponsors' credit moves, fitted to a table of cumulative default rates by grade."""
+"""How sponsors' credit moves, fitted to a transition matrix or to cumulative default rates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from math import factorial, hypot, sqrt
 
@@ -12,6 +12,7 @@ from scipy.optimize import brentq, least_squares
 from scipy.special import expit, roots_hermitenorm
 
 from guarantee.calibration.results import AssumptionFit, file_name, reading_notes
+from guarantee.calibration.transitions import read_transitions
 from guarantee.core.errors import InputError
 from guarantee.core.fields import Field
 from guarantee.core.notes import warning
@@ -35,6 +36,12 @@ _HORIZON = Field(
     required=True,
 )
 _FEWEST = 3  # grades, and horizons
+_MATRIX_YEARS = 20  # over which a matrix is compounded and fitted: a long projection
+_SHOWN_YEARS = (1, 3, 5, 10, 15, 20)
+_NOT_ADJUSTED = (
+    "Tables of cumulative default rates are usually not adjusted for withdrawn ratings, so in "
+    "this fit sponsors may fail too seldom in later years. A one-year transition matrix avoids that."
+)
 _POOR_FIT = 2  # times too high or too low
 _NODES, _WEIGHTS = roots_hermitenorm(15)
 _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
@@ -57,7 +64,55 @@ def is_cumulative(source: Source) -> bool:
 
 
 def fit_migration(source: Source, credit: Credit) -> AssumptionFit:
+    """To a table of cumulative rates, from the one-year probabilities of `credit`."""
     found = _read(source, credit)
+    found.notes.append(warning(_NOT_ADJUSTED, "withdrawn_ratings"))
+    doubt = "Do credit.ratings describe the same grades as this table?"
+    return _fit_rates(found, credit, file_name(found.table), found.years, doubt)
+
+
+def fit_matrix(source: Source, credit: Credit) -> AssumptionFit:
+    """Each grade's one-year rate, and the migration that follows the compounded matrix."""
+    matrix = read_transitions(source)
+    notes, used = [*reading_notes(matrix.table), *matrix.notes], []
+    for at, (grade, rate) in enumerate(zip(matrix.grades, matrix.defaults, strict=True)):
+        if 0 < rate < 1:
+            used.append(at)
+        else:
+            notes.append(
+                f"Grade {grade} has {'only' if rate else 'no'} defaults within a year, so it is "
+                "left out and keeps any assumed value."
+            )
+    if len(used) < _FEWEST:
+        raise InputError(
+            f"{matrix.table.source}: migration needs at least {_FEWEST} grades, such as BBB, BB "
+            f"and B, each with some defaults within a year. This matrix has {len(used)}."
+        )
+    grades, starts = [matrix.grades[at] for at in used], matrix.defaults[used].tolist()
+    years, rates = list(range(1, _MATRIX_YEARS + 1)), matrix.compounded(_MATRIX_YEARS)[:, used]
+    fit = _fit_rates(
+        _Published(matrix.table, years, grades, starts, rates, notes),
+        credit,
+        f"the default rates compounded from {file_name(matrix.table)}",
+        _SHOWN_YEARS,
+        "Is this a matrix for one year, and does each grade have enough firms?",
+    )
+    ratings = {f"credit.ratings.{g}": rate for g, rate in zip(grades, starts, strict=True)}
+    sheet = fit.checks["cumulative"]
+    meaning = "The published rates are the matrix's, compounded without withdrawn ratings."
+    return replace(
+        fit,
+        title="Ratings and migration",
+        source=f"{fit.source}; the ratings are its one-year rates",
+        estimates=ratings | fit.estimates,
+        standard_errors=dict.fromkeys(ratings) | fit.standard_errors,  # a matrix has no counts
+        checks={"cumulative": replace(sheet, notes=[meaning, *sheet.notes])},
+    )
+
+
+def _fit_rates(
+    found: _Published, credit: Credit, data: str, shown: Sequence[int], doubt: str
+) -> AssumptionFit:
     count = len(found.grades)
     best = _fit(found, credit, np.ones(count, bool), np.array([-0.5, 1.0]))
     without = np.array([_fit(found, credit, ~out, best) for out in np.eye(count, dtype=bool)])
@@ -70,10 +125,9 @@ def fit_migration(source: Source, credit: Credit) -> AssumptionFit:
     unseen = np.column_stack([_modelled(p, found, credit)[:, at] for at, p in enumerate(without)])
     notes = found.notes
     if np.exp(np.sqrt(np.nanmean(np.log(fitted / found.rates) ** 2))) > _POOR_FIT:
-        notes.append(
-            warning("The fit is poor. Do credit.ratings describe the same grades as this table?")
-        )
+        notes.append(warning(f"The fit is poor. {doubt}"))
     cells = [(y, g) for g in range(count) for y in np.flatnonzero(found.rates[:, g] > 0)]
+    cells = [(y, g) for y, g in cells if found.years[y] in shown]
     rates = {"published": found.rates, "fitted": fitted, "fitted_without_it": unseen}
     comparison = Sheet(
         "Cumulative defaults",
@@ -87,7 +141,7 @@ def fit_migration(source: Source, credit: Credit) -> AssumptionFit:
     )
     return AssumptionFit(
         "Migration",
-        f"Least squares on the logarithms of {file_name(found.table)}, "
+        f"Least squares on the logarithms of {data}, "
         f"{found.grades[0]} to {found.grades[-1]}, to {max(found.years)} years",
         dict(zip(KEYS, best.tolist(), strict=True)),
         dict(zip(KEYS, errors.tolist(), strict=True)),

@@ -95,13 +95,15 @@ def assumptions(
 
 
 def defaults(
-    file: Annotated[Path, _file("Firms and defaults, by year and grade; or cumulative rates.")],
+    file: Annotated[
+        Path, _file("Firms and defaults by year; a transition matrix; or cumulative rates.")
+    ],
     reading: Reading,
     assuming: Assuming,
     output: TomlOutput,
     cumulative: Annotated[
         Path | None,
-        option("--cumulative", "FILE", "Fit migration too, to these cumulative default rates."),
+        option("--cumulative", "FILE", "Fit migration too, to a matrix or cumulative rates."),
     ] = None,
     table: Annotated[str | None, table_option("estimates", "cumulative")] = None,
 ) -> None:
@@ -134,7 +136,7 @@ def plans(
     liability_basis: LiabilityBasis = "as-given",
     history: Annotated[
         Path | None,
-        option("--history", "FILE", "Fit the equity beta too, to these markets, as in backtest."),
+        option("--history", "FILE", "Fit beta and bond duration too, to markets as in backtest."),
     ] = None,
     rule: Annotated[
         str | None, option("--rule", "RULE", "Fit responses too, to the rule that billed them.")
