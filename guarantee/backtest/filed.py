@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 
-from guarantee.calibration.filed_years import FiledYears, years_held
+from guarantee.calibration.filed_years import FiledYears, calendar_years, years_held
 from guarantee.core.errors import InputError, counted
 from guarantee.core.notes import without_codes
 from guarantee.levy.design import Design, load_design_of
 from guarantee.liabilities.choice import FilingYear, LiabilityBasis
+from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.risk.assumptions import Assumed
 from guarantee.risk.exposure import Exposure
 from guarantee.risk.inputs import Inputs, load_inputs
@@ -27,6 +29,10 @@ class FiledYear:
     @property
     def plans(self) -> list[str]:
         return self.exposure.table.columns["plan_id"]
+
+    @property
+    def calendar_plans(self) -> set[str]:
+        return set(compress(self.plans, calendar_years(self.exposure.table)))
 
     def of_only(self, plans: set[str]) -> Exposure:
         table = self.inputs.table
@@ -73,7 +79,7 @@ def read_year(
         replace(source, defaults={**unknown, **source.defaults}),
         assumed,
         [design],
-        extra=SIMULATION_FIELDS,
+        extra=[*SIMULATION_FIELDS, PLAN_FIELDS["plan_year_start"]],
         liability_basis=basis,
         year=FilingYear(year, "the year given"),
         seed=seed,

@@ -1,6 +1,7 @@
 """Run the model through years that have happened, and set each beside its filings."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from guarantee.backtest.filed import FiledYear, designs_until, later_years, read_year
 from guarantee.backtest.history import history_notes, imposed_by
-from guarantee.backtest.result import BAND, Backtest
+from guarantee.backtest.result import BAND, CALENDAR, MEASURES, Backtest
 from guarantee.calibration.filed_years import FiledYears
 from guarantee.core.errors import InputError
 from guarantee.core.notes import prefixed
@@ -109,13 +110,25 @@ class _Replay:
         return replace(model, imposed=imposed, counted=settings.scenarios), notes
 
     def beside(self, filed: FiledYear, year: int) -> dict[str, Any]:
-        """The plans that give assets in both years, simulated as if none could leave or fail."""
-        rows = {plan: at for at, plan in enumerate(filed.plans)}
-        if not (both := rows.keys() & self.start.plans):
+        """The plans that give assets in both years, and those of them on the calendar year."""
+        if not (both := set(filed.plans) & set(self.start.plans)):
             raise InputError(
                 f"No plan gives its assets in both {min(self.designs)} and {year}. "
                 "Check that a plan has the same plan_id in each year."
             )
+        whole = self._compared(filed, year, both)
+        calendar = both & self.start.calendar_plans & filed.calendar_plans
+        if calendar == both:
+            apart = deepcopy(whole)
+        elif calendar:
+            apart = self._compared(filed, year, calendar)
+        else:
+            apart = {"plans": 0} | {name: _against(np.zeros(1), 0.0) for name in MEASURES}
+        return {"year": year, **whole, CALENDAR: apart}
+
+    def _compared(self, filed: FiledYear, year: int, both: set[str]) -> dict[str, Any]:
+        """These plans, simulated as if none could leave or fail."""
+        rows = {plan: at for at, plan in enumerate(filed.plans)}
         exposure, passed = self.start.of_only(both), year - min(self.designs)
         at = [rows[plan] for plan in exposure.table.columns["plan_id"]]
         actual = {name: each[at] for name, each in _figures(filed.exposure).items()}
@@ -141,7 +154,7 @@ class _Replay:
             "participants": paths.participants[passed - 1],
         }
         found = {name: _against(simulated[name], float(actual[name].sum())) for name in simulated}
-        return {"year": year, "plans": len(at), **found}
+        return {"plans": len(at), **found}
 
     def departures(self, model: Model, filers: dict[int, set[str]]) -> list[dict[str, Any]]:
         """From a run of all the opening plans. Each figure is the total since the start."""

@@ -1,5 +1,6 @@
 """What a back-test found."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from guarantee.core.errors import Problem
@@ -11,6 +12,7 @@ from guarantee.risk.sections import Assumptions
 
 BAND = (5, 95)  # the percentiles that are `low` and `high`
 MEASURES: dict[str, Kind] = {"premiums": "money", "assets": "money", "participants": "count"}
+CALENDAR = "calendar_year"  # in each year, the same figures for the plans that start on 1 January
 BAND_NOTE = (
     f"A band runs from the {BAND[0]}th to the {BAND[1]}th percentile. With the markets imposed, it "
     "holds only what is still drawn, chiefly longevity and the part of plans' returns that the "
@@ -53,16 +55,28 @@ def largest_gap(found: Backtest, measure: str) -> tuple[int | None, float | None
     return max(gaps, key=lambda each: abs(each[1])) if gaps else (None, None)
 
 
+def has_other_years(found: Backtest) -> bool:
+    """Whether some plan that was compared is not on the calendar year."""
+    return any(each[CALENDAR]["plans"] < each["plans"] for each in found.summary["years"])
+
+
 def _flat(table: str, summary: dict[str, Any]) -> Sheet:
     columns: dict[str, list[Any]] = {}
     kinds: dict[str, Kind] = {}
     for record in summary[table]:
-        for name, value in record.items():
-            parts = value if isinstance(value, dict) else {"": value}
-            for part, cell in parts.items():
-                heading = f"{name}_{part}".rstrip("_")
-                columns.setdefault(heading, []).append(cell)
-                if part:
-                    is_money = name == "claims" or MEASURES.get(name) == "money"
-                    kinds[heading] = "rate" if part == "gap" else "money" if is_money else "number"
+        for path, cell in _cells(record):
+            heading = "_".join(path)
+            columns.setdefault(heading, []).append(cell)
+            if len(path) > 1 and path[-2] != CALENDAR:
+                name, part = path[-2:]
+                is_money = name == "claims" or MEASURES.get(name) == "money"
+                kinds[heading] = "rate" if part == "gap" else "money" if is_money else "number"
     return Sheet(table.capitalize(), columns, kinds, summary["currency"])
+
+
+def _cells(record: dict[str, Any], *above: str) -> Iterator[tuple[tuple[str, ...], Any]]:
+    for name, value in record.items():
+        if isinstance(value, dict):
+            yield from _cells(value, *above, name)
+        else:
+            yield (*above, name), value

@@ -69,6 +69,11 @@ def years_held(filed: FiledYears) -> list[int]:
     return sorted(filed) if isinstance(filed, Mapping) else filed.years()
 
 
+def calendar_years(table: Table) -> list[bool]:
+    """Whether each plan's year starts on 1 January, as it is taken to where the date is blank."""
+    return [not day or (day.month, day.day) == (1, 1) for day in table.columns["plan_year_start"]]
+
+
 def read_panel(
     filed: FiledYears,
     years: Years,
@@ -139,7 +144,6 @@ def _read_year(
         year=FilingYear(year, "the year given"),
     ).exposure
     table, rates = exposure.table, exposure.assumptions.rates
-    starts = table.columns["plan_year_start"]
     accounts = {name: floats(table, field) for name, field in _ACCOUNTS.items()}
     has_accounts = np.isfinite([exposure.outgo, *accounts.values()]).sum(axis=0) > 0
     frame = pd.DataFrame(
@@ -150,7 +154,8 @@ def _read_year(
             "rate": rates.initial + assumptions.claim.spread_share * rates.spread,
             "duration": exposure.duration,
             "dispersion": exposure.dispersion,
-            "is_calendar": [not day or (day.month, day.day) == (1, 1) for day in starts],
+            "is_calendar": calendar_years(table),
+            "is_dated": [day is not None for day in table.columns["plan_year_start"]],
             "cover": exposure.cover,
             "members": floats(table, "participants"),
             "equity": equity_shares(table),

@@ -40,7 +40,7 @@ _MATRIX_YEARS = 20  # over which a matrix is compounded and fitted: a long proje
 _SHOWN_YEARS = (1, 3, 5, 10, 15, 20)
 _NOT_ADJUSTED = (
     "Tables of cumulative default rates are usually not adjusted for withdrawn ratings, so in "
-    "this fit sponsors may fail too seldom in later years. A one-year transition matrix avoids that."
+    "this fit sponsors may fail too seldom in later years. Use a one-year transition matrix."
 )
 _POOR_FIT = 2  # times too high or too low
 _NODES, _WEIGHTS = roots_hermitenorm(15)

@@ -9,24 +9,24 @@ import numpy as np
 import pandas as pd
 
 from guarantee.calibration.behaviour import LAWS, Law, TooFew, with_openings
-from guarantee.calibration.equity_beta import fit_equity_beta
 from guarantee.calibration.filed_years import FiledYears, Years, read_panel
 from guarantee.calibration.panel import followed
 from guarantee.calibration.responses import fit_responses, response_sheet
 from guarantee.calibration.results import AssumptionFit
+from guarantee.calibration.returns import BETA, DURATION, fit_returns
 from guarantee.core.errors import InputError, counted
 from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
 from guarantee.levy.design import load_design
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.packs.catalogue import RulesDir
-from guarantee.risk.assumptions import AssumptionFiles, load_assumptions, within_limits
+from guarantee.risk.assumptions import AssumptionFiles, load_assumptions
 from guarantee.risk.history import read_history
 from guarantee.risk.sections import Plan
 from guarantee.tables.source import Source
 
 _GROUPS = 20  # of the jackknife
-_BETA = "plan.equity_beta"
+_UNFITTED = f"{BETA} and {DURATION} are not fitted, and keep their assumed values"
 _TOTALS_NOTE = "Over the plans in each fit. No law is fitted to one year, so single years differ."
 
 
@@ -47,7 +47,7 @@ def calibrate_plans(
     `filings` is a Registry, or each year's plans by year; `years` is such as "2019-2021". The
     assumptions give the minimum contribution, the termination basis and who may leave. With the
     `rule` that these plans were billed under, their responses to it are fitted too, and with
-    the markets' `history`, how far their equities follow the index.
+    the markets' `history`, how far their equities follow the index and their bonds' duration.
     """
     in_force = load_assumptions(assumptions, assume)
     design_in = partial(load_design, rule, rules_dir=rules_dir) if rule else None
@@ -95,25 +95,22 @@ def calibrate_plans(
     standard_errors = {k: None if np.isnan(errors[k]) else float(errors[k]) for k in estimates}
     checks = {"totals": _totals(rows, laws)}
     if past is None:
-        notes.append(f"{_BETA} is not fitted, and keeps its assumed value: it needs --history.")
+        notes.append(f"{_UNFITTED}: they need --history.")
     else:
         notes += past.table.warnings
         try:
-            beta = fit_equity_beta(rows, past, in_force)
+            returns = fit_returns(rows, past, in_force)
         except TooFew:
             notes.append(
-                f"{_BETA} is not fitted, and keeps its assumed value: it needs two years of "
-                "accounts and asset mixes, from plans whose year starts on 1 January."
+                f"{_UNFITTED}: the beta needs two years of accounts and asset mixes, from plans "
+                "whose year starts on 1 January."
             )
         else:
-            estimates[_BETA] = within_limits(_BETA, beta.estimate)
-            standard_errors[_BETA], ranges[_BETA] = beta.error, beta.range
-            checks["returns"] = beta.returns
-            held = f" The fit gave {beta.estimate:.2f}, which is outside 0 to 1."
-            notes.append(
-                f"{_BETA} rests on {len(beta.returns)} yearly returns, however many plans filed."
-                + (held if estimates[_BETA] != beta.estimate else "")
-            )
+            estimates |= returns.estimates
+            standard_errors |= returns.errors
+            ranges |= returns.ranges
+            checks["returns"] = returns.sheet
+            notes += returns.notes
     if rule:
         responses = fit_responses(rows, given)
         checks["responses"] = response_sheet(responses)

@@ -5,7 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from guarantee.backtest.result import BAND, BAND_NOTE, MEASURES, Backtest, largest_gap
+from guarantee.backtest.result import (
+    BAND,
+    BAND_NOTE,
+    CALENDAR,
+    MEASURES,
+    Backtest,
+    has_other_years,
+    largest_gap,
+)
 from guarantee.core.display import Display
 from guarantee.core.fields import Kind
 from guarantee.core.sheet import Sheet
@@ -22,6 +30,10 @@ _DEPARTED = (
     "when it ends or its sponsor fails. A real one also stops filing when it merges, changes its "
     "id, files late or has its filing left out of the registry. Filings do not show failures or "
     "claims, so those have no actual figure."
+)
+_APART = (
+    "The model steps from January to January, so a plan whose year starts in another month meets "
+    "other markets than its own. These plans start on 1 January, or give no date, in both years."
 )
 _FITTED = (
     "If the assumptions were fitted to these same years, this is no independent test of them. "
@@ -67,6 +79,19 @@ def _measure_sheet(found: Backtest, name: str) -> Sheet:
     return _text_sheet(name.capitalize(), columns)
 
 
+def _calendar_sheet(found: Backtest) -> Sheet:
+    years = [each[CALENDAR] for each in found.summary["years"]]
+    money = _shower(found, "money")
+    columns = {
+        "year": [str(each["year"]) for each in found.summary["years"]],
+        "plans": [each["plans"] for each in years],
+        "simulated_premiums": [money(each["premiums"]["simulated"]) for each in years],
+        "actual_premiums": [money(each["premiums"]["actual"]) for each in years],
+        **{f"gap_in_{n}": [_gap(each[n]["gap"]) for each in years] for n in _measures(found)},
+    }
+    return _text_sheet("Calendar-year plans", columns)
+
+
 def _departures_sheet(found: Backtest) -> Sheet:
     years = found.summary["departures"]
     count, money = _shower(found, "count"), _shower(found, "money")
@@ -95,6 +120,7 @@ def backtest_overview(found: Backtest) -> list[Sheet]:
     return [
         *sheets,
         replace(last, notes=[_lead(found), _COMPARED, BAND_NOTE]),
+        *([replace(_calendar_sheet(found), notes=[_APART])] if has_other_years(found) else []),
         replace(_departures_sheet(found), notes=[_DEPARTED]),
     ]
 
@@ -132,6 +158,9 @@ def backtest_report(found: Backtest, command: str = "") -> Report:
         )
         for name in _measures(found)
     ]
+    if has_other_years(found):
+        apart = _calendar_sheet(found)
+        sections.append(Section(apart.title, _APART, [replace(apart, title="")]))
     departures = replace(_departures_sheet(found), title="")
     sections.append(Section("Exits and claims", _DEPARTED, [departures]))
     if command:
@@ -145,5 +174,6 @@ def backtest_report(found: Backtest, command: str = "") -> Report:
 
 
 def write_backtest_report(found: Backtest, path: str | Path, command: str = "") -> None:
-    notes = Sheet("Notes", {"note": [_lead(found), _COMPARED, _DEPARTED, BAND_NOTE, *found.notes]})
+    said = [_lead(found), _COMPARED, _DEPARTED, BAND_NOTE, *found.notes]
+    notes = Sheet("Notes", {"note": [*said, _APART] if has_other_years(found) else said})
     save_report(path, backtest_report(found, command), [*sheets_of(found), notes], found)
