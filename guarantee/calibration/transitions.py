@@ -48,9 +48,10 @@ class Transitions:
 
 
 def is_matrix(source: Source) -> bool:
-    """No other table of defaults has grades both across the top and down the side."""
+    """No other table of defaults has grades across the top, and grades down the side or a D."""
     found = read_headings(as_source(source), _LANDMARKS)
-    return any(map(_is_grade, found.headings)) and _side(found) is not None
+    has_default = _DEFAULT in map(_state, found.headings)
+    return any(map(_is_grade, found.headings)) and (has_default or _side(found) is not None)
 
 
 def read_transitions(source: Source) -> Transitions:
@@ -108,7 +109,11 @@ def _side(found: Headings) -> int | None:
 
 def _read(source: TableSource) -> tuple[Table, list[str]]:
     found = read_headings(source, _LANDMARKS)
-    side = _side(found) or 0
+    if (side := _side(found)) is None:
+        raise InputError(
+            f"{found.source}: a transition matrix needs a row for each grade, and a first column "
+            "that names it."
+        )
     headings = [each for at, each in enumerate(found.headings) if at != side and _state(each)]
     _distinct(found.source, "columns", headings)
     if not found.headings[side]:

@@ -87,6 +87,39 @@ def test_a_gap_is_the_simulated_figure_over_the_actual_one(filings, history):
     assert list(found.to_frame().assets_gap) == pytest.approx([0, -0.5], abs=1e-6)
 
 
+def test_calendar_year_plans_are_compared_apart(history, tmp_path):
+    """J's year starts in July, and its assets are twice the model's. K moves to January."""
+    registry = Registry(tmp_path / "r.db")
+    for year, later in [(2019, "07-01"), (2020, "01-01")]:
+        assets, *rest = closed_form(year)
+        plans = plans_of(
+            plan("A", assets, *rest, plan_year_start=f"{year}-01-01"),
+            plan("blank", assets, *rest, plan_year_start=""),
+            plan("J", assets * (year - 2018), *rest, plan_year_start=f"{year}-07-01"),
+            plan("K", assets, *rest, plan_year_start=f"{year}-{later}"),
+        )
+        registry.import_plans(plans, year)
+    found = backtest_model(registry, "pbgc", 2019, history=history, **STILL)
+    (year,), frame = found.summary["years"], found.to_frame()
+    assert (year["plans"], year["calendar_year"]["plans"]) == (4, 2)
+    assert year["assets"]["gap"] == pytest.approx(4 / 5 - 1, abs=1e-6)
+    premiums, expected = year["calendar_year"]["premiums"], 2 * premium(2020, *closed_form(2020))
+    assert [premiums["simulated"], premiums["actual"]] == pytest.approx([expected] * 2, rel=1e-4)
+    assert list(frame.columns[16:18]) == ["participants_gap", "calendar_year_plans"]
+    assert frame.calendar_year_assets_gap[0] == pytest.approx(0, abs=1e-6)
+
+    command = ("backtest", "--db", tmp_path / "r.db", "--rule", "pbgc", "--year", 2019)
+    command += ("--history", history, "--assumptions", "still", "--report", tmp_path / "r.html")
+    assert "Calendar-year plans" in run(*command).stdout
+    assert "Calendar-year plans" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def test_with_no_calendar_year_plan_there_is_no_gap_to_give(history):
+    filings = {y: plans_of(plan("A", plan_year_start=f"{y}-07-01")) for y in (2019, 2020)}
+    frame = backtest_model(filings, "pbgc", 2019, history=history, **STILL).to_frame()
+    assert frame.calendar_year_plans[0] == 0 and frame.calendar_year_premiums_gap.isna().all()
+
+
 def test_changed_rates_hold_in_every_year(filings, history):
     changes = {"flat_rate": 1000}
     found = backtest_model(filings, "pbgc", 2019, history=history, changes=changes, **STILL)
@@ -126,8 +159,10 @@ def test_the_command_gives_json_a_screen_and_reports(registry, history, tmp_path
     assert [each["year"] for each in found["years"]] == [2020, 2021]
     members = found["years"][1]["participants"]
     assert (members["simulated"], members["actual"]) == (10_000, 8100)
-    assert "+23.5%" in run(*command, "--report", tmp_path / "r.html").stdout
+    assert found["years"][1]["calendar_year"]["participants"] == members
+    screen = run(*command, "--report", tmp_path / "r.html").stdout
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "+23.5%" in screen and "Calendar-year" not in screen + page
     assert page.count("<svg") == 3
     assert "+23.5%" in page and "leaves out the error of the assumptions" in page
 

@@ -6,6 +6,7 @@ import pandas as pd
 KNOWN = {
     "normal_cost_rate": 0.04,
     "equity_beta": 0.6,
+    "bond_duration": 8,
     "voluntary_rate": 0.01,
     "voluntary_deficit_rate": 0.08,
     "benefit_rate": 0.07,
@@ -27,7 +28,6 @@ GIVEN = {
     "rates.initial": 0.04,
     "rates.spread": 0,
     "rates.spread_kept": 0.5,
-    "plan.bond_duration": 8,
     "equity.volatility": 0.2,
     "plan.funding_ceiling": 1.1,
     "plan.deficit_payment_rate": 0.1,

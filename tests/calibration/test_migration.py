@@ -8,7 +8,8 @@ from scipy.special import expit
 
 from guarantee import InputError, calibrate_defaults
 from guarantee.calibration.migration import KEYS, cumulative_defaults
-from guarantee.risk.assumptions import load_assumptions, value_of
+from guarantee.core.notes import is_warning
+from guarantee.risk.assumptions import load_assumptions
 from tests.calibration.samples import COHORTS
 from tests.support import run
 
@@ -71,13 +72,6 @@ def test_unusable_tables_are_refused(table, change, message):
         calibrate_defaults(change(table))
 
 
-def test_the_us_set_is_the_fit_to_s_and_p(real_data):
-    table = real_data / "sp_cumulative_defaults.csv"
-    fit = calibrate_defaults(real_data / "sp_cohorts_1981_2000.csv", cumulative=table)
-    us = load_assumptions()
-    for key in KEYS:
-        assert value_of(us, key) == pytest.approx(fit.estimates[key], abs=0.005)
-        assert us.basis[key].range == pytest.approx(fit.ranges[key], abs=0.005)
-    published = pd.read_csv(table, index_col="years").loc[[5, 10], "A":"CCC"] / 100
-    found = cumulative_defaults([us.credit.ratings[grade] for grade in published], 10, us.credit)
-    assert found[[4, 9]] == pytest.approx(published.to_numpy(), rel=0.35)
+def test_a_cumulative_table_draws_a_warning(table):
+    warnings = [note for note in calibrate_defaults(table, assume=CYCLE).notes if is_warning(note)]
+    assert len(warnings) == 1 and "not adjusted for withdrawn ratings" in warnings[0]

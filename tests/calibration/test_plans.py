@@ -5,8 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from guarantee import InputError, Registry, calibrate_plans
+from guarantee import InputError, Registry, TableSource, calibrate_plans
 from guarantee.calibration.behaviour import accruals
+from guarantee.calibration.returns import BETA, DURATION
+from guarantee.core.notes import is_warning
 from guarantee.risk.assumptions import load_assumptions, value_of, within_limits
 from tests.calibration.panels import GIVEN, HISTORY, KNOWN, panel
 from tests.support import run
@@ -57,7 +59,7 @@ def test_luck_that_all_plans_share_is_in_the_error_of_the_beta(fit):
     )
     assert fit.standard_errors[key] < 0.02 and found.standard_errors[key] > 0.05
     low, high = found.ranges[key]
-    assert (high - low) / 2 == pytest.approx(2.776 * found.standard_errors[key], rel=1e-3)  # t(4)
+    assert (high - low) / 2 == pytest.approx(3.182 * found.standard_errors[key], rel=1e-3)  # t(3)
 
 
 def test_the_beta_needs_calendar_years_and_a_history_of_them(filings):
@@ -67,6 +69,27 @@ def test_the_beta_needs_calendar_years_and_a_history_of_them(filings):
     assert any("1 January" in note for note in found.notes)
     with pytest.raises(InputError, match="no row for 2005"):
         calibrate_plans(july, history=HISTORY[:-1])
+
+
+def test_three_years_fit_the_beta_at_the_assumed_duration(filings):
+    first = {year: filings[year][:1000] for year in (2001, 2002, 2003)}
+    found = calibrate_plans(first, history=HISTORY, assume=GIVEN | {DURATION: 8})
+    assert found.estimates[BETA] == pytest.approx(0.6, abs=0.03)
+    assert DURATION not in found.estimates
+    assert any("needs 4 yearly returns" in note for note in found.notes)
+
+
+def test_rates_that_stand_still_show_no_duration(filings):
+    still = HISTORY.assign(long_rate=0.04, corporate_rate=0.05)
+    found = calibrate_plans({y: each[:200] for y, each in filings.items()}, history=still)
+    assert BETA in found.estimates and DURATION not in found.estimates
+    assert any("rates stood still" in note for note in found.notes)
+
+
+def test_unknown_year_starts_draw_a_warning(filings, fit):
+    dated = {y: each[:200].assign(plan_year_start=f"{y}-01-01") for y, each in filings.items()}
+    for found, expected in ((fit, 1), (calibrate_plans(dated, history=HISTORY), 0)):
+        assert sum(is_warning(x) and "plan_year_start" in x for x in found.notes) == expected
 
 
 def test_a_new_id_is_no_exit(filings, fit):
@@ -106,7 +129,7 @@ def test_the_command_fits_what_the_registry_holds(filings, tmp_path):
 
     result = run(*command, "--years", "2001-2002", "--out", out, "--format", "json")
     assert "keep their assumed values: accruals, contributions" in result.stderr
-    assert "it needs --history" in result.stderr
+    assert "they need --history" in result.stderr
     error = json.loads(result.stdout)["standard_errors"]["plan.expense_rate"]
     found = load_assumptions(out)
     low, high = found.basis["plan.expense_rate"].range
@@ -127,6 +150,12 @@ def test_a_range_stays_within_the_limits_of_its_key():
 def test_the_us_set_is_the_fit_to_the_form_5500_filings(real_data, five_real_years):
     options = {"history": real_data / "us_history_1981_2024.csv", "liability_basis": "us-funding"}
     found = calibrate_plans(five_real_years, rule="pbgc", **options).document()
+    # The returns need each plan's starting month, which is read only on request.
+    reading = {"columns": {"plan_year_start": "FORM_PLAN_YEAR_BEGIN_DATE"}, "skip_invalid": True}
+    files = {year: real_data / f"form5500_db_plans_{year}.csv" for year in range(2019, 2024)}
+    dated = calibrate_plans({y: TableSource(f, **reading) for y, f in files.items()}, **options)
+    for key in (BETA, DURATION):
+        found["estimates"][key], found["ranges"][key] = dated.estimates[key], dated.ranges[key]
     us = load_assumptions()
     assert len(found["estimates"]) == len(KNOWN) + 1
     for key, estimate in found["estimates"].items():
