@@ -27,7 +27,8 @@ def fit(filings):
 @pytest.mark.parametrize(("name", "value"), KNOWN.items())
 def test_known_behaviour_is_recovered(fit, name, value):
     key = f"plan.{name}"
-    assert abs(fit.estimates[key] - value) < 3 * fit.standard_errors[key] < abs(value)
+    reach = 5.84 if key in (BETA, DURATION) else 3  # five years give them only t(3), here at 99%
+    assert abs(fit.estimates[key] - value) < reach * fit.standard_errors[key] < abs(value)
 
 
 def test_the_laws_give_the_totals_of_the_panel(fit):

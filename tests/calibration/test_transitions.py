@@ -58,7 +58,8 @@ def renamed(**names):
     ],
 )
 def test_a_matrix_is_read_as_agencies_write_it(write, text):
-    assert is_matrix(path := write(text))
+    path = write(text)
+    assert is_matrix(path)
     found = read_transitions(path)
     assert found.grades == ["A", "BB", "B", "CCC"]
     scaled = pd.read_csv(io.StringIO(SCALED), index_col="from").to_numpy()
