@@ -1,6 +1,5 @@
 """Any number of designs on one registry and one set of futures."""
 
-from guarantee.levy.assessment import Assessment
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -25,6 +24,7 @@ from guarantee.core.errors import InputError, suggestion
 from guarantee.core.money import EXACT, NO_CURRENCY, minor_unit, plain
 from guarantee.core.notes import Remedy, prefixed, warning
 from guarantee.core.provenance import job
+from guarantee.levy.assessment import Assessment
 from guarantee.levy.design import Design, load_design, load_design_of
 from guarantee.levy.design_file import CURRENCY, RuleOrFile
 from guarantee.liabilities.choice import LiabilityBasis

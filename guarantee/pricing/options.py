@@ -4,7 +4,6 @@
 appears. Every function takes floats or arrays.
 """
 
-from guarantee.formula.normal import bivariate_normal
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from scipy.special import ndtr, ndtri, xlog1py
 
 from guarantee.formula import fair_rate as fair_rate  # a copy of the first `fair` pack looks here
 from guarantee.formula.joint_put import TINY, joint_terms, shortfall_point
-from guarantee.formula.normal import Values, bounded, density
+from guarantee.formula.normal import Values, bivariate_normal, bounded, density
 
 _NEGLIGIBLE = 1e-17  # the chance of a number of jumps that is not worth a term
 _LARGEST_EXPONENT = 200.0

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from guarantee.core.errors import counted
-from guarantee.core.notes import warning
+from guarantee.core.notes import Note, warning
 from guarantee.plans.groups import NOT_STATED
 from guarantee.risk.exposure import Exposure, Floats, floats
 from guarantee.risk.sections import Credit
@@ -57,18 +57,16 @@ def book_of(exposure: Exposure) -> Book:
     starts = np.flatnonzero(np.r_[True, names[1:] != names[:-1]])
     probability, sector = exposure.probability[order], np.array([code[s] for s in stated])[order]
     highest = np.maximum.reduceat(probability, starts)
-    disagree = (highest != np.minimum.reduceat(probability, starts)) | (
-        np.maximum.reduceat(sector, starts) != np.minimum.reduceat(sector, starts)
-    )
+    lowest = np.minimum.reduceat(probability, starts)
+    spans = np.maximum.reduceat(sector, starts) != np.minimum.reduceat(sector, starts)
     notes: list[str] = []
-    if mixed := list(names[starts][disagree]):
-        notes.append(
-            warning(
-                f"The plans of {counted(len(mixed), 'sponsor')} disagree on its probability or "
-                "sector, so it takes the highest probability and its largest plan's sector: "
-                f"{listed(mixed, 5)}."
-            )
-        )
+    for differs, what, kind in (
+        (highest != lowest, "probability, so it takes the highest", warning),
+        (spans, "sector, so it takes its largest plan's", Note),
+    ):
+        if mixed := list(names[starts][differs]):
+            said = f"The plans of {counted(len(mixed), 'sponsor')} disagree on its {what}"
+            notes.append(kind(f"{said}: {listed(mixed, 5)}.", "sponsors_differ"))
     # Sponsors of one sector and probability run together, and share their chances of failing.
     is_unrated = np.isin(order[starts], exposure.unrated.at)
     kinds = (highest, is_unrated, sector[starts])

@@ -57,9 +57,7 @@ def plain_numpy(exposure, exp=series, normal=draws.bell):
 
     bits = draws.mix(named("sponsor") ^ keys)
     fails_below, leaves_below = ((bits >> 24) + 0.5) / 2**40, ((bits % 2**24) + 0.5) / 2**24
-    ends = (
-        draws.mix(named("sponsor") ^ keys ^ np.uint64(0xE7D1)) >> 24
-    ) / 2**40 < claim.ending_share
+    ends_below = (draws.mix(named("sponsor") ^ keys ^ np.uint64(0xE7D1)) >> 24) / 2**40
     sector = np.array([draws.normals(f"sector {n}", YEARS, keys) for n in table.columns["sector"]])
     log_odds = np.log(base_odds(exposure.probability, credit))[:, None]
     assets, owed, cover = column("assets"), column("liabilities"), column("cover")
@@ -73,7 +71,7 @@ def plain_numpy(exposure, exp=series, normal=draws.bell):
 
     def on_basis(name, rates, year):
         gaps = [log_value(rates[t]) - log_value(rate[t]) for t in (0, year)]
-        return owed * column(name) / column("liabilities") * exp(gaps[1] - gaps[0])
+        return owed * column(name) / column("liabilities") * exp((gaps[1] - gaps[0]) / 8) ** 8
 
     funding_rates = premium_rates = rate
     if exposure.bases:
@@ -111,7 +109,7 @@ def plain_numpy(exposure, exp=series, normal=draws.bell):
             rate[year] + world.rate_change[year] + claim.spread_share * world.spread_change[year]
         )
         owed = (owed * (1 + terms.normal_cost_rate) - benefits) * (1 + rate[year])
-        owed *= exp(log_value(closing) - log_value(rate[year])) * world.longevity[year]
+        owed *= exp((log_value(closing) - log_value(rate[year])) / 8) ** 8 * world.longevity[year]
 
         remembered = sum(credit.persistence**k for k in range(1, year + 1))
         shocks = (
@@ -122,9 +120,12 @@ def plain_numpy(exposure, exp=series, normal=draws.bell):
         )
         left = np.maximum(assets - claim.missed_contributions * paid * gross, 0)
         short = (cover * owed - (1 - claim.distress_loss) * left) * (cover * owed > left)
-        expected = (survival * chance * staying * claim.ending_share * short).sum(axis=0)
+        ending = claim.ending_share + 0 * short
+        if claim.ending_taper:
+            ending *= np.clip((1 - left / (cover * owed)) / claim.ending_taper, 0, 1)
+        expected = (survival * chance * staying * ending * short).sum(axis=0)
         survival = survival * (1 - chance)
-        taken = live & (survival < fails_below) & (short > 0) & ends
+        taken = live & (survival < fails_below) & (short > 0) & (ends_below < ending)
         lost = (1 - claim.recovery) * (short * taken).sum(axis=0)
         staying = staying * np.where(assets >= terms.exit_threshold * cover * owed, 1 - leaving, 1)
         live &= (survival >= fails_below) & (staying >= leaves_below)
@@ -155,10 +156,10 @@ NEW_PARTS_OFF = dict.fromkeys(
         *("credit.migration_drift", "credit.migration_volatility", "plan.voluntary_rate"),
         *("plan.voluntary_deficit_rate", "plan.expense_rate", "plan.derisking"),
         *("plan.return_volatility", "plan.transfer_rate", "plan.exit_by_funding"),
-        *("claim.distress_loss", "claim.missed_contributions"),
+        *("claim.distress_loss", "claim.missed_contributions", "claim.ending_taper"),
     ],
     0,
-)
+) | {"claim.ending_share": 1}
 
 
 def kernel_paths(basis, assume):
