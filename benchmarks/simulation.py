@@ -61,14 +61,17 @@ def main() -> int:
         plans = Path(folder) / "plans.csv"
         run_once(guarantee("sample", "us", "--plans", str(PLANS), "--out", plans))
         command = guarantee("simulate", plans, "--rule", "pbgc", "--year", "2024", "--scenarios")
+        restated = ("--liability-basis", "us-funding")
+        unrated = ("--column", "insolvency_probability=", "--column", "rating=")
         options = {
-            "every part on": ("--liability-basis", "us-funding"),
+            "every part on": restated,
+            "the same, with unrated sponsors": (*restated, *unrated),
             "still": ("--assumptions", "still"),
         }
         timed = {name: _by_turns(plans, command, more) for name, more in options.items()}
     verdicts = []
     for (name, (few, full, baseline)), target in zip(
-        timed.items(), (TIMES_AS_FAST, STILL_TIMES_AS_FAST), strict=True
+        timed.items(), (TIMES_AS_FAST, TIMES_AS_FAST, STILL_TIMES_AS_FAST), strict=True
     ):
         show(f"{name}, 1 scenario", few)
         show(f"{name}, {SCENARIOS:,} scenarios", full)

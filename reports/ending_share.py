@@ -22,7 +22,6 @@ from guarantee.risk.exposure import Floats
 from guarantee.risk.inputs import load_inputs
 from reports.filings import BASIS, known_plans
 
-TAPER = 0.25  # a judgement: every plan this far short of K, or further, is as likely to end
 YEAR = 2019  # the earliest filings
 LAST_EARLY_YEAR = 2005
 DRAWS, SEED = 20_000, 0
@@ -160,7 +159,9 @@ def read_record(folder: Path) -> Record:
         aims = row.liabilities_busd * 1e9, row.funding, row.underfunding_busd * 1e9
         chance = usual * rates[year] / rates.mean()
         years[year] = Year(*reshaped(levels, liabilities, *aims), chance)
-    terms = Terms(claim.guaranteed_share * claim.restated_load, TAPER, claim.distress_loss)
+    terms = Terms(
+        claim.guaranteed_share * claim.restated_load, claim.ending_taper, claim.distress_loss
+    )
     return Record(sponsors, years, sorted(periods, key=lambda each: each.years), terms)
 
 
