@@ -139,6 +139,7 @@ def formula(plan, rates):
 def test_a_rule_with_its_own_bands_sees_the_grade_of_the_simulated_probability(tmp_path):
     (pack := tmp_path / "bands").mkdir()
     (pack / "rule.toml").write_text(RULE)
+    (pack / "parameters.toml").write_text("")
     (pack / "formula.py").write_text(FORMULA)
 
     def premiums(rating):
