@@ -165,12 +165,13 @@ def cumulative_defaults(starts: Sequence[float], years: int, credit: Credit) -> 
     this_year = expit(_LOG_ODDS[:, None, None] + lift) @ _WEIGHTS  # log-odds by cycle
     spread = hypot(credit.sensitivity, credit.sector_sensitivity)
     opening = [_intercept(probability, spread) for probability in starts]
+    # A spline is linear in its values, so a year's step is one matrix for each state of the cycle.
+    walk = _WEIGHTS @ CubicSpline(_LOG_ODDS, np.eye(len(_LOG_ODDS)))(moved)
     onward, failed, found = _next_cycle(credit.persistence), this_year, []
     for _ in range(years):
         found.append(np.exp(CubicSpline(_LOG_ODDS, np.log(failed @ _WEIGHTS))(opening)))
-        later = failed @ onward.T
-        after = [CubicSpline(_LOG_ODDS, later[:, z])(moved[:, z]) for z in range(len(_NODES))]
-        failed = this_year + (1 - this_year) * (np.array(after) @ _WEIGHTS).T.clip(0, 1)
+        after = np.einsum("izj,zj->iz", walk, onward @ failed.T)
+        failed = this_year + (1 - this_year) * after.clip(0, 1)
     return np.array(found)
 
 

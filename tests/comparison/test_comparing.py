@@ -222,4 +222,4 @@ def test_a_designs_own_table_of_ratings_sets_its_bills(rule, year):
     as_given = plans_of(PLAN | {"insolvency_probability": "0.004"})
     billed = guarantee.compute_levies(as_given, rule, year).total
     assert list(found.to_frame("paths").premiums) == [pytest.approx(float(billed))]
-    assert list(found.to_frame("plans").insolvency_probability) == [0.00968]
+    assert list(found.to_frame("plans").insolvency_probability) == [0.00617]

@@ -6,6 +6,7 @@ import pytest
 import guarantee
 from guarantee import InputError
 from guarantee.comparison.result import compared_of
+from guarantee.risk.assumptions import load_assumptions
 from tests.support import SAMPLES, STILL, plans_of, real_filings, tutorial_pack
 
 SHORT = {"participants": 10_000, "assets": 80e6, "liabilities": 100e6, "insolvency_probability": 0}
@@ -100,7 +101,9 @@ def test_a_sponsor_pays_in_a_multiple_of_what_funding_saves():
 
 
 def test_no_charge_brings_no_funding_and_a_higher_one_never_less(design):
-    designs = [design(f"rate {n}", "pbgc", variable_rate=n) for n in (0, 10, 52, 200, 900)]
+    # Without a cap, past which a payment would save nothing.
+    uncapped = {"participant_cap": '"none"', "small_employer_rate": 10**6}
+    designs = [design(f"rate {n}", "pbgc", variable_rate=n, **uncapped) for n in (0, 10, 52, 200)]
     plans = guarantee.sample_plans("us", 100).drop(
         columns="plan_type"
     )  # CSEC plans have their own rate
@@ -152,13 +155,22 @@ def test_a_ranking_that_one_assumption_reverses_is_shown_not_to_hold(real_data):
     assert case["under ppf:2011"] == pytest.approx(unloaded.designs[2]["cross_subsidy"])
 
 
-def test_another_draw_of_grades_is_billed_again():
+def test_another_mix_of_grades_is_billed_again():
     plans = guarantee.sample_plans("us", 80).drop(columns=["insolvency_probability", "rating"])
+    weaker = {"credit.unrated_mix": load_assumptions().basis["credit.unrated_mix"].range[1]}
+    options = {"solvency": False, "exchange_rates": {"GBP": 1}}
     first, second = (
-        guarantee.compare_designs(
-            plans, ["pbgc:2026", "ppf:2006"], solvency=False, seed=n, exchange_rates={"GBP": 1}
-        )
-        for n in (0, 1)
+        guarantee.compare_designs(plans, ["pbgc:2026", "ppf:2006"], assume=assume, **options)
+        for assume in ({}, weaker)
     )
-    drawn = first.to_frame("ranking").set_index("case").loc["Another draw of grades (1)"]
-    assert list(drawn[1:]) == pytest.approx([each["cross_subsidy"] for each in second.designs])
+    cases = first.to_frame("ranking").set_index("case")
+    found = cases.loc["Weaker unrated sponsors"]
+    assert list(found[1:]) == pytest.approx([each["cross_subsidy"] for each in second.designs])
+    claims = guarantee.price_guarantee(plans := guarantee.sample_plans("us", 80), model="exchange")
+    rated = guarantee.compare_designs(plans, ["pbgc:2026", "ppf:2006"], **options)
+    levy, value = rated.to_frame("plans")["levy under pbgc:2026"], claims.to_frame().claim_value
+    (case,) = (
+        rated.to_frame("ranking").query("case.str.contains('claim values')").to_dict("records")
+    )
+    expected = abs(levy / levy.sum() - value / value.sum()).sum() / 2
+    assert case["under pbgc:2026"] == pytest.approx(expected, rel=1e-4)

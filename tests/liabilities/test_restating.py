@@ -193,19 +193,20 @@ def test_the_filed_mix_is_modelled_and_the_fair_rule_reads_it_alike():
 
 
 def grades(plans, seed=0):
+    """By draw and plan, the probability."""
     mix = {"AA": 0, "A": 0.25, "BBB": 0, "BB": 0.75, "B": 0, "CCC": 0}
     assumed = load_assumptions(None, {"credit.unrated_mix": mix})
-    table = load_inputs(plans_of(*plans), Assumed(assumed), seed=seed).exposure.table
-    return dict(zip(table.columns["plan_id"], table.columns["rating"], strict=True))
+    found = load_inputs(plans_of(*plans), Assumed(assumed), seed=seed).exposure
+    return found.unrated.drawn(found.unrated.with_grades(found.probability))
 
 
-def test_unrated_sponsors_draw_a_grade_by_their_id_and_the_seed():
-    plans = [PLAN | {"plan_id": f"P{n}", "sponsor_id": f"S{n // 2}"} for n in range(2000)]
+def test_each_unrated_sponsor_meets_the_whole_mix_whatever_the_order_of_rows():
+    plans = [PLAN | {"plan_id": f"P{n}", "sponsor_id": f"S{n // 2}"} for n in range(200)]
     found = grades(plans)
-    assert list(found.values()).count("A") / 2000 == pytest.approx(0.25, abs=0.045)
-    assert all(found[f"P{n}"] == found[f"P{n + 1}"] for n in range(0, 2000, 2))
-    assert grades(plans[:50:-1]).items() <= found.items()
-    assert grades(plans, seed=1) != found
+    assert set((found == found.min()).mean(axis=0)) == {0.25}
+    assert (found[:, ::2] == found[:, 1::2]).all()
+    assert (grades(plans[::-1])[:, ::-1] == found).all()
+    assert (grades(plans, seed=1) != found).any()
 
 
 def test_a_sponsor_rated_in_another_row_is_not_drawn():

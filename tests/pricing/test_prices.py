@@ -10,9 +10,12 @@ import pytest
 import QuantLib as ql
 
 import guarantee
+from guarantee.plans.grades import GRADES
 from tests.support import SAMPLES, csv_rows, plans_of, real_filings, run
 
+NO_MIX = [f"--assume=credit.unrated_mix.{each}=0" for each in GRADES]
 PLAIN = {
+    "credit.unrated_mix": dict.fromkeys(GRADES, 0),
     "claim.guaranteed_share": 1,
     "claim.termination_load": 1,
     "claim.recovery": 0,
@@ -81,7 +84,7 @@ def test_a_years_levy_is_set_beside_a_years_fair_premium(horizon):
 
 
 def test_a_plan_without_a_probability_has_only_a_put(write):
-    result = run("price", write(SOME_UNKNOWN), "--format", "csv")
+    result = run("price", write(SOME_UNKNOWN), *NO_MIX, "--format", "csv")
     known, unknown = csv_rows(result.stdout)
     assert re.fullmatch(r"\d+\.\d\d", known["fair_premium"])
     assert (unknown["put_value"], unknown["fair_premium"]) == (known["put_value"], "")
@@ -90,7 +93,7 @@ def test_a_plan_without_a_probability_has_only_a_put(write):
 
 def test_json_has_numbers_for_models_and_strings_for_law(write):
     options = ["--rule", "pbgc", "--year", 2024, "--set", "flat_rate=100", "--format", "json"]
-    document = json.loads(run("price", write(SOME_UNKNOWN), *options).stdout)
+    document = json.loads(run("price", write(SOME_UNKNOWN), *NO_MIX, *options).stdout)
     (known, unknown), totals = document["plans"], document["totals"]
     assert (known["levy"], totals["levy"]) == ("6200.00", "12400.00")
     assert unknown["levy_less_fair"] is None
@@ -99,7 +102,7 @@ def test_json_has_numbers_for_models_and_strings_for_law(write):
 
 
 def test_the_screen_leads_with_the_put_when_no_probability_is_known(write):
-    screen = run("price", write("plan_id,assets,liabilities\nA,9,10\nB,0,0\n")).stdout
+    screen = run("price", write("plan_id,assets,liabilities\nA,9,10\nB,0,0\n"), *NO_MIX).stdout
     assert "Largest by put value" in screen
     assert "Fair premium" not in screen
 

@@ -68,18 +68,18 @@ def test_without_sensitivity_the_values_in_force_are_named():
     lead = solvency_report(simulate(assume={"claim.termination_load": 1.4})).lead
     for words in ("1.4 × those given", "opens with nothing", "Add --sensitivity"):
         assert words in lead
-    assert "drawn" not in lead
+    assert "mix of grades" not in lead
 
 
-def test_restating_and_drawn_grades_are_read_first():
+def test_restating_and_unrated_sponsors_are_read_first():
     unrated = [plan | {"insolvency_probability": ""} for plan in PLANS]
     assume = {"claim.restated_load": 1.07, "fund.assets": 5}
     found = simulate(unrated, liability_basis="5%", assume=assume)
     report = completed(solvency_report(found), found)
     assert report.warnings[0].startswith("Liabilities were restated")
-    assert "drawn at random" in report.warnings[2]
+    assert "a mean over the grades" in report.warnings[2]
     assert "1.07 × those restated" in report.lead
-    assert "grades drawn at random" in report.lead
+    assert "an assumed mix of grades" in report.lead
     assert "opens with nothing" not in report.lead
 
 
@@ -120,13 +120,13 @@ def test_a_stress_is_worst_in_the_year_it_strikes_though_the_fund_grows():
 def test_the_ranking_reaches_the_lead_the_chart_the_workbook_and_the_json(tmp_path):
     found = simulate(sensitivity=True, years=3, full=True)
     report, top = solvency_report(found), found.summary["sensitivity"][0]
-    assert top["assumption"] == "claim.ending_share"  # it runs from a quarter to all
+    assert top["assumption"] == "claim.ending_share"
     low, high = (top[f"any_deficit_probability_at_{end}"] for end in ("low", "high"))
     assert "It rests most on the share of failures that end the plan" in report.lead
     assert f"from {low:.1%} to {high:.1%}" in report.lead
     chart = blocks(report)["Chance of a deficit in any year"]
     assert [each[0] for each in chart.ends.values()] == [low, high]
-    assert simulation_overview(found)[1].records()[0]["range"] == "25% to 100%"
+    assert simulation_overview(found)[1].records()[0]["range"] == "18.9% to 89.8%"
     found.save(tmp_path / "run.json")
     saved = json.loads((tmp_path / "run.json").read_text())
     assert saved["sensitivity"][0]["assumption"] == "claim.ending_share"

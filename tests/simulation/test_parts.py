@@ -159,6 +159,7 @@ NO_FLOWS |= {"credit.migration_drift": 0, "credit.migration_volatility": 0, "cla
 @pytest.mark.parametrize("name", ["us", "uk", "kr"])
 def test_the_market_consistent_cost_of_an_empty_plan_is_its_chance_of_failing(name):
     bare = {"claim.termination_load": 1, "claim.guaranteed_share": 1, "claim.recovery": 0}
+    bare |= {"rates.spread": 0, "credit.equity_correlation": 0}  # each is a price of risk
     plans = plans_of(PLAN | {"assets": 0, "insolvency_probability": 0.2})
     options = {"assumptions": name, "assume": NO_FLOWS | bare, "scenarios": 50_000}
     found = guarantee.simulate_fund(plans, "pbgc:2024", full=True, **options).summary

@@ -122,7 +122,7 @@ def test_bad_requests_are_refused(options, message):
 
 
 def test_a_missing_probability_is_an_error_without_a_mix_and_a_rating_supplies_one():
-    assert "drawn at random" in " ".join(simulate(plans_of(PLAN)).notes)
+    assert "a mean over the grades" in " ".join(simulate(plans_of(PLAN)).notes)
     with pytest.raises(InputError, match="--default insolvency_probability"):
         simulate(plans_of(PLAN), assumptions="still")
     with pytest.raises(InputError, match=r"row 3 .*no rating"):

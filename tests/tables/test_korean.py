@@ -102,5 +102,5 @@ def test_outlooks_no_grade_and_default_are_billed(tmp_path):
     source = guarantee.TableSource(path, defaults={"rating": "BB"})
     changes = {"stage": 2, "probability_cap": 1, "risk_cap": 1}
     found = guarantee.compute_levies(source, "korea-proposal", 2026, changes=changes)
-    # 0.424 × (105% × 9억 − 8억), at 0.041%, 0.968% and 100%
-    assert list(found.to_frame()["risk_premium"]) == [25_207, 595_126, 61_480_000]
+    # 0.424 × (105% × 9억 − 8억), at 0.0521%, 0.617% and 100%
+    assert list(found.to_frame()["risk_premium"]) == [32_031, 379_332, 61_480_000]

@@ -64,7 +64,7 @@ def test_a_design_against_its_base_and_its_file(client, registry, tmp_path):
         client.get("/designs/design.toml", params=query).content
     )
     assert guarantee.compute_levies(registry.plans(), design).changed == {"flat_rate": 102}
-    assert "Assume one" in shown
+    assert "a mean over the grades" in shown
     query |= {"probability": "1%", "same_revenue": "yes", "set.flat_rate": "90"}
     assert re.search(r"Cross-subsidy \d+\.\d%", text(client.get("/designs", params=query)))
     assert "Premium designs compared" in client.get("/designs/report.html", params=query).text
