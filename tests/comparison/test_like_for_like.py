@@ -102,7 +102,7 @@ def test_a_sponsor_pays_in_a_multiple_of_what_funding_saves():
 
 def test_no_charge_brings_no_funding_and_a_higher_one_never_less(design):
     # Without a cap, past which a payment would save nothing.
-    uncapped = {"participant_cap": '"none"', "small_employer_rate": 10**6}
+    uncapped = {"participant_cap": "none", "small_employer_rate": 10**6}
     designs = [design(f"rate {n}", "pbgc", variable_rate=n, **uncapped) for n in (0, 10, 52, 200)]
     plans = guarantee.sample_plans("us", 100).drop(
         columns="plan_type"
