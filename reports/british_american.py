@@ -12,9 +12,10 @@ from guarantee.reporting.comparison import words
 from guarantee.reporting.kit.page import Report, Section
 from reports import study
 from reports.filings import BASIS, YEAR, known_plans, money, nameless
+from reports.plausible import Findings, fairness_of, inputs_of, spread_of
 from reports.study import whole
 
-SCENARIOS = 4000
+SCENARIOS = 2000
 AMERICAN, FAIR = f"pbgc:{YEAR}", f"fair:{YEAR}"
 BRITISH = {"ppf:2006": "2006/07", "ppf:2011": "2011/12"}
 DESIGNS = [AMERICAN, *BRITISH, FAIR]
@@ -25,19 +26,16 @@ def fingerprint(path: Path) -> dict[str, Any]:
     return study.fingerprint_of(plans, DESIGNS, **_options(plans))
 
 
-def report(path: Path, scenarios: int) -> Report:
+def findings(path: Path, scenarios: int) -> Findings:
     filings = known_plans(path)
-    options = _options(filings.plans) | {"scenarios": scenarios, "respond": True}
-    found = compared_of(guarantee.compare_designs(filings.plans, DESIGNS, **options))
-    found = replace(found, notes=[filings.note, *nameless(found.notes)])
-    best = min(BRITISH, key=lambda name: study.by_name(found)[name]["cross_subsidy"])
-    return study.comparison_study(
-        found,
-        f"python -m reports.remake british-american {path.name}",
-        "The British levy on American plans",
-        _answer(found, best),
-        [*study.opening(_how_sure(found, best), _changed_by(found, best)), _terms()],
+    options = _options(filings.plans)
+    result = guarantee.compare_designs(
+        filings.plans, DESIGNS, scenarios=scenarios, respond=True, **options
     )
+    found = compared_of(result)
+    inputs = inputs_of(found, filings.plans, options)
+    spread = spread_of(inputs, fairness_of, study.cases_for(scenarios))
+    return Findings(found, spread, [filings.note, *nameless(found.notes)], path)
 
 
 def _options(plans: guarantee.TableSource) -> dict[str, Any]:

@@ -7,12 +7,13 @@ import pandas as pd
 
 import guarantee
 from guarantee.core.display import Display
+from guarantee.core.notes import without_codes
 
 YEAR, BASIS = 2023, "us-funding"
 money = Display("USD").compact
 
 # These notes name a file, a plan or a sponsor, and the studies hold results only.
-_NAMING = ("data frame", "The plans of")
+_NAMING = ("column", "sponsors_differ")
 
 
 @dataclass(frozen=True)
@@ -40,4 +41,4 @@ def known_plans(path: Path) -> Filings:
 
 
 def nameless(notes: list[str]) -> list[str]:
-    return [note for note in notes if not note.startswith(_NAMING)]
+    return without_codes(notes, *_NAMING)

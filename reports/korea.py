@@ -5,7 +5,15 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import guarantee
+from dataclasses import replace
+from guarantee.core.table import Table
+from guarantee.plans.fields import PLAN_FIELDS
+from guarantee.risk.exposure import floats
+from guarantee.simulation.futures import Settings
+from reports.plausible import Findings, fairness_of, inputs_of, safety_of, spread_of
 from guarantee.comparison.result import Compared, compared_of
 from guarantee.core.display import Display, percent
 from guarantee.reporting.comparison import words
@@ -27,6 +35,7 @@ CHARGES = {
     "Stage 3": "also charges for the risk in a plan's investments",
 }
 UNCAPPED = "Stage 2 uncapped"
+_LARGEST, _STEP = 2000, 40
 _FIRST_PLANS = 1000  # of the system, for the fingerprint
 
 
@@ -35,11 +44,32 @@ def fingerprint(path: Path | None) -> dict[str, Any]:
     return study.fingerprint_of(plans, DESIGNS, **_options(plans))
 
 
-def report(path: Path | None, scenarios: int) -> Report:
+def findings(path: Path | None, scenarios: int) -> Findings:
     """Without a registry, on the whole synthetic system."""
     plans = path or guarantee.sample_plans(PROFILE, KOREAN_PLANS)
-    options = _options(plans) | {"scenarios": scenarios, "respond": True}
-    return worded(compared_of(guarantee.compare_designs(plans, DESIGNS, **options)), path)
+    options = _options(plans)
+    found = compared_of(guarantee.compare_designs(plans, DESIGNS, solvency=False, **options))
+    inputs, settings = inputs_of(found, plans, options), Settings(scenarios)
+    spread = spread_of(
+        replace(inputs, table=condensed(inputs.table)),
+        lambda exposure: fairness_of(exposure) | safety_of(exposure, settings),
+        study.cases_for(scenarios),
+    )
+    return Findings(found, spread, found.notes, path)
+
+
+def condensed(table: Table, largest: int = _LARGEST, step: int = _STEP) -> Table:
+    """The largest plans as they are. Of the rest, by size, one stands for each `step`."""
+    order = np.argsort(-floats(table, "liabilities"), kind="stable")
+    weights = np.zeros(len(table), dtype=int)
+    weights[order[:largest]], weights[order[largest + step // 2 :: step]] = 1, step
+    table, kept = table.select(list(weights > 0)), weights[weights > 0].tolist()
+    scaled = {
+        name: [x and x * by for x, by in zip(cells, kept, strict=True)]
+        for name, cells in table.columns.items()
+        if name in PLAN_FIELDS and PLAN_FIELDS[name].kind in ("money", "count")
+    }
+    return replace(table, columns=table.columns | scaled)
 
 
 def worded(found: Compared, path: Path | None) -> Report:

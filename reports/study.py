@@ -28,6 +28,11 @@ FAIRNESS = (
 )
 
 
+def cases_for(scenarios: int) -> int:
+    """A draft has fewer cases too."""
+    return min(max(scenarios // 10, 5), 100)
+
+
 def opening(sure: Sequence[str], changed_by: Sequence[str]) -> list[Section]:
     return [
         Section("How sure this is", "", list(filter(None, sure))),
