@@ -67,7 +67,7 @@ def condensed(table: Table, largest: int = _LARGEST, step: int = _STEP) -> Table
     scaled = {
         name: [x and x * by for x, by in zip(cells, kept, strict=True)]
         for name, cells in table.columns.items()
-        if name in PLAN_FIELDS and PLAN_FIELDS[name].kind in ("money", "count")
+        if name == "participants" or (name in PLAN_FIELDS and PLAN_FIELDS[name].kind == "money")
     }
     return replace(table, columns=table.columns | scaled)
 

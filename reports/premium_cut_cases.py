@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from guarantee.levy.design import load_design
-from guarantee.risk.assumptions import assuming
+from guarantee.risk.assumptions import assuming, with_values
 from guarantee.risk.exposure import Exposure
 from guarantee.risk.inputs import load_inputs
 from guarantee.simulation.futures import SIMULATION_FIELDS, Settings, build_model, run_model
@@ -13,9 +13,11 @@ from guarantee.simulation.model import Paths
 from guarantee.simulation.stresses import MARKETS
 from reports.filings import BASIS, Filings
 from reports.plausible import CONFIDENCE, Figures, Spread, needs_of, spread_of
+from reports.projection import matching
 
 TODAY, SET, YEARS = "pbgc:2026", "pbgc", 20
-KEPT, HALF, CRASH = "The surplus is kept", "Half of it is spent", "It is kept, and 2000-02 returns"
+KEPT, HALF = "The surplus is kept", "Half of it is spent"
+CRASH, MATCHED = "It is kept, and 2000-02 returns", "It is kept, in matching bonds"
 SPENT = {KEPT: 0, "A quarter of it is spent": 0.25, HALF: 0.5}
 LEVELS = range(0, 101, 5)  # percentages of today's premium
 
@@ -31,6 +33,7 @@ def tested_cases(filings: Filings, scenarios: int, count: int) -> Spread:
         paths = _paths(exposure, settings)
         needs = {name: needs_of(paths, share * surplus) for name, share in SPENT.items()}
         needs[CRASH] = needs_of(_paths(exposure, replace(settings, stress=MARKETS)))
+        needs[MATCHED] = needs_of(_paths(_matched(exposure), settings))
         found = {
             "claims": paths.expected_claims.sum(axis=0).mean(),
             "premiums": paths.premiums[0].sum(axis=0).mean(),
@@ -41,6 +44,11 @@ def tested_cases(filings: Filings, scenarios: int, count: int) -> Spread:
         return found
 
     return spread_of(inputs, measure, count)
+
+
+def _matched(exposure: Exposure) -> Exposure:
+    changes = matching(exposure.assumptions.fund)
+    return replace(exposure, assumptions=with_values(exposure.assumptions, changes, "this study"))
 
 
 def _paths(exposure: Exposure, settings: Settings) -> Paths:

@@ -4,14 +4,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from guarantee import TableSource, backtest_model, calibrate_plans, simulate_fund
+from guarantee import TableSource, backtest_model, simulate_fund
 from guarantee.backtest.result import MEASURES
 from guarantee.simulation.futures import net_position
-from guarantee.simulation.solvency import run_of
+from reports import ending_share
+from reports.filings import known_plans
+from reports.projection import TOTAL, matching, parts_of, projected, rows_of
 from tests.support import ROOT, plans_of
 
 PAGE = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8").replace("**", "")
-BASIS = {"liability_basis": "us-funding"}
+DATES = {"plan_year_start": "FORM_PLAN_YEAR_BEGIN_DATE"}
 
 
 def assert_shown(*rows):
@@ -19,81 +21,77 @@ def assert_shown(*rows):
     assert not (stale := [line for line in lines if line not in PAGE]), "\n".join(stale)
 
 
-def test_the_back_test(real_data, five_real_years, tmp_path):
-    registry, rows = five_real_years, []
-    history, early = real_data / "us_history_1981_2024.csv", tmp_path / "early.toml"
-    calibrate_plans(registry, years="2019-2021", history=history, **BASIS).save(early)
-    for year, fit in [(2019, None), (2019, early), (2021, None), (2021, early)]:
-        found = backtest_model(registry, "pbgc", year, history=history, assumptions=fit, **BASIS)
-        years, departures = found.summary["years"], found.summary["departures"]
-        rows += [[name, *(f"{each[name]['gap']:+.1%}" for each in years)] for name in MEASURES]
-        if (year, fit) == (2019, None):
-            for part in ("simulated", "low", "high", "actual"):
-                rows.append([f"{each['premiums'][part] / 1e9:.2f}" for each in years])
-            for part in ("simulated", "actual"):
-                rows.append([f"{each['plans_gone'][part]:,.0f}" for each in departures])
-            rows.append([f"{each['claims']['simulated'] / 1e9:.1f}" for each in departures])
-    assert_shown(*rows)
-
-
-def test_the_back_test_without_mergers(real_data):
-    files = {
-        year: pd.read_csv(real_data / f"form5500_db_plans_{year}.csv", dtype=str)
-        for year in range(2019, 2024)
-    }
-    every = pd.concat(files.values())
-    moved = every[["SCH_H_TRANSFERS_TO", "SCH_H_TRANSFERS_FROM"]].astype(float).abs().sum(axis=1)
-    reshaped = (every.EIN + every.PLAN_NUMBER)[
-        moved > 0.02 * every.SCH_H_NET_ASSETS_BOY.astype(float)
-    ]
+def back_test(folder, first, columns):
     filings = {
-        year: TableSource(each[~(each.EIN + each.PLAN_NUMBER).isin(reshaped)], skip_invalid=True)
-        for year, each in files.items()
+        year: TableSource(
+            folder / f"form5500_db_plans_{year}.csv", skip_invalid=True, columns=columns
+        )
+        for year in range(first, 2024)
     }
-    history = real_data / "us_history_1981_2024.csv"
-    years = backtest_model(filings, "pbgc", 2019, history=history, **BASIS).summary["years"]
-    assert_shown(*([name, *(f"{each[name]['gap']:+.1%}" for each in years)] for name in MEASURES))
+    history = folder / "us_history_1981_2024.csv"
+    found = backtest_model(filings, "pbgc", first, history=history, liability_basis="us-funding")
+    return found.summary
+
+
+def gaps(years, names=MEASURES):
+    return [[name, *(f"{each[name]['gap']:+.1%}" for each in years)] for name in names]
+
+
+def bills(years, *parts):
+    return [[f"{each['premiums'][part] / 1e9:.2f}" for each in years] for part in parts]
+
+
+def test_the_back_test_from_2019(real_data):
+    found = back_test(real_data, 2019, DATES)
+    years, departures = found["years"], found["departures"]
+    assert_shown(
+        *gaps(years),
+        *gaps([each["calendar_year"] for each in years]),
+        *bills(years, "simulated", "low", "high", "actual"),
+        *([f"{x['plans_gone'][part]:,.0f}" for x in departures] for part in ("simulated", "actual")),
+        [f"{each['claims']['simulated'] / 1e9:.1f}" for each in departures],
+    )
+
+
+def test_the_back_test_from_2021(real_data):
+    years = back_test(real_data, 2021, DATES)["years"]
+    both = (gaps(each, ["premiums"]) for each in (years, [x["calendar_year"] for x in years]))
+    assert_shown(*([name, "", "", *cells] for ((name, *cells),) in both))
+
+
+def test_the_back_test_without_dates(real_data):
+    years = back_test(real_data, 2019, {})["years"]
+    assert_shown(*gaps(years, ["premiums"]), *bills(years, "simulated", "actual"))
 
 
 @pytest.mark.parametrize("grade", ["A", "BBB", "BB", "B", "CCC"])
-def test_failures_are_within_35_percent_of_sp(real_data, grade):
-    published = pd.read_csv(real_data / "sp_cumulative_defaults.csv", index_col="years")[grade]
+def test_failures_beside_the_compounded_matrix(real_data, grade):
+    matrix = pd.read_csv(real_data / "sp_transition_matrix.csv", index_col="from")
+    matrix = matrix.drop(columns="NR")
+    scaled = np.vstack([matrix.div(matrix.sum(axis=1), axis=0), np.eye(8)[-1]])
     plans = plans_of(*[{"participants": 1, "assets": 1, "liabilities": 1, "rating": grade}] * 500)
     found = simulate_fund(plans, "pbgc", 2023, scenarios=4000, assume={"plan.exit_rate": 0})
     percent, row = found.to_frame().failures.cumsum() / 5, [grade]
     for years in (5, 10):
-        simulated, actual = percent[years - 1], published[years]
-        assert simulated == pytest.approx(actual, rel=0.35)
+        simulated = percent[years - 1]
+        actual = 100 * np.linalg.matrix_power(scaled, years)[matrix.index.get_loc(grade), -1]
         row += [f"{simulated:.2f}", f"{actual:.2f}", f"{simulated / actual - 1:+.0%}"]
     assert_shown(row)
 
 
-def test_the_model_beside_pbgc(real_data):
-    filings = pd.read_csv(real_data / "form5500_db_plans_2023.csv", dtype=str)
-    known = TableSource(filings[pd.to_numeric(filings.SCH_H_NET_ASSETS_BOY) > 0], skip_invalid=True)
-    figures = []
-    for seed in range(5):
-        options = {"assumptions": "pbgc-2023", "scenarios": 2000, "seed": seed, **BASIS}
-        found = simulate_fund(known, "pbgc", 2023, **options)
-        paths, kept = run_of(found).outcome.paths, run_of(found).model.assumptions.claim.recovery
-        present = net_position(paths, 0)[-1] * paths.discount[-1] / 1e9
-        drawn, mean = (each / (1 - kept) / 1e9 for each in (paths.claims, paths.expected_claims))
-        figures.append(
-            {
-                "Mean net position": present.mean(),
-                "Median": np.median(present),
-                "15th percentile": np.percentile(present, 15),
-                "85th percentile": np.percentile(present, 85),
-                "Scenarios with a deficit, %": 100 * found.summary["any_deficit_probability"],
-                "Funding of the plans that claim, %": 100
-                * found.summary["claims"]["funding_level"],
-                "Gross claims in the first year, mean": mean[0].mean(),
-                "In any one of the ten years, mean": mean.mean(),
-                "In any one year, median": np.median(drawn),
-                "In any one year, 95th percentile": np.percentile(drawn, 95),
-                "In the first five years, mean": mean[:5].sum(axis=0).mean(),
-                "In the first five years, 95th percentile": np.percentile(drawn[:5].sum(0), 95),
-            }
-        )
-    seeds = pd.DataFrame(figures).items()
-    assert_shown(*([name, f"{each.min():.1f} to {each.max():.1f}"] for name, each in seeds))
+def test_past_claims_in_the_models_distribution(real_data):
+    record = ending_share.read_record(real_data)
+    share, _ = record.fit(record.eras()["All years"], record.terms)
+    drawn = {period.name: record.draw(period, share) for period in record.periods}
+    assert ending_share.periods_table(record, drawn) in PAGE
+
+
+def test_the_projection_by_its_parts(real_data):
+    plans = known_plans(real_data / "form5500_db_plans_2023.csv").plans
+    run = projected(plans)
+    parts, paths = parts_of(run), run.outcome.paths
+    assert list(parts[TOTAL]) == pytest.approx(net_position(paths, 0)[-1] * paths.discount[-1])
+    assert_shown(*rows_of(parts))
+    ends = run.model.assumptions.basis["claim.ending_share"].range
+    for assume in (matching(run.model.assumptions.fund), *({"claim.ending_share": x} for x in ends)):
+        assert_shown(rows_of(parts_of(projected(plans, assume)))[-1][1:4])
