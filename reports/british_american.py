@@ -1,19 +1,16 @@
 """Would the British levy serve American plans better than PBGC's premium?"""
 
-from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import guarantee
-from guarantee.comparison.result import Compared, compared_of
-from guarantee.core.display import percent
+from guarantee.comparison.result import compared_of
 from guarantee.reporting.comparison import words
 from guarantee.reporting.kit.page import Report, Section
 from reports import study
 from reports.filings import BASIS, YEAR, known_plans, money, nameless
 from reports.plausible import Findings, fairness_of, inputs_of, spread_of
-from reports.study import whole
+from reports.study import points, subsidy, whole
 
 SCENARIOS = 2000
 AMERICAN, FAIR = f"pbgc:{YEAR}", f"fair:{YEAR}"
@@ -43,26 +40,49 @@ def _options(plans: guarantee.TableSource) -> dict[str, Any]:
     return {"revenue": revenue, "liability_basis": BASIS}
 
 
-def _answer(found: Compared, best: str) -> str:
+def worded(findings: Findings) -> Report:
+    found, spread = findings.found, findings.spread
+    best, other = sorted(BRITISH, key=lambda name: spread.central[subsidy(name)])
+    if not study.is_fairer(spread, best, AMERICAN):
+        raise ValueError("This study is worded for a British levy that is fairer across the range.")
     american, british = (study.by_name(found)[name] for name in (AMERICAN, best))
-    fairer = study.is_fairer(found, best, AMERICAN)
-    advice = "is worth adopting if employers can be rated" if fairer else "is not shown to help"
-    safety = (
-        " It is not shown to make PBGC safer. It does lower the chance of a deficit for a fund "
-        "that opens with nothing, but that test raises its first year's bills to "
-        f"{money(british['lifetime_scale'] * float(british['revenue']))}."
-    )
-    return (
-        f"The British levy, which charges more where the employer is likelier to fail, {advice}. "
-        f"In its form of {BRITISH[best]} it is {'fairer' if fairer else 'no fairer'} than the "
-        "premium of PBGC, the American guarantee fund. Of the same "
-        f"{money(american['revenue'])} a year, {percent(british['cross_subsidy'])} would be paid "
-        f"by some plans for the risks of others, against {percent(american['cross_subsidy'])} now. "
-        "That gain assumes that every employer's rating is perfectly accurate. "
-        "The price is that the weakest tenth of employers would pay "
+    gain, scale = study.gain(spread, best, AMERICAN), british["lifetime_scale"]
+    answer = (
+        f"Across the plausible range, the British levy of {BRITISH[best]} would leave "
+        f"{spread.span(subsidy(best), whole)} of the revenue paid by some plans for the risks of "
+        f"others, against {spread.span(subsidy(AMERICAN), whole)} under the premium of PBGC, the "
+        "American guarantee fund. It charges more where the employer is likelier to fail, and is "
+        f"fairer in {(gain.cases.gap > 0).sum()} of {len(gain.cases)} cases. So the direction "
+        "holds, but the size of the gain does not, and it assumes accurate ratings, which the "
+        "filings lack. The weakest tenth of employers would pay about "
         f"{whole(british['weakest_sponsors_share'])} of the total, against "
-        f"{whole(american['weakest_sponsors_share'])}.{safety * study.is_safer(british)}"
+        f"{whole(american['weakest_sponsors_share'])}. Rate the employers before setting any rate."
     )
+    holds = [
+        study.range_table(spread, study.subsidy_rows(spread, [AMERICAN, other, best])),
+        f"{study.step(spread, best, AMERICAN)} {study.step(spread, other, AMERICAN)} "
+        f"{study.step(spread, best, other)}",
+        f"Each design's rates are set once, to raise PBGC's {money(american['revenue'])} as "
+        "assumed, and then stand in every case. No design comes near to fair. The British caps "
+        "stay where they are, so at this revenue they shift much of the cost from the riskiest "
+        f"plans to the rest; {british['plans_at_cap']:,} plans are at a cap under “{best}”.",
+    ]
+    outside = [
+        study.rating_errors(found, best, AMERICAN),
+        "The range is for fairness, and the study does not show that either design makes PBGC "
+        f"safer. To match PBGC's income over the years, the first year's bills under “{best}” "
+        f"must be {scale:.2f} times as large, so a difference in safety below may come from "
+        "collecting earlier. Those figures are for a fund that opens with nothing, whereas PBGC "
+        "has a large surplus.",
+        "A bill never pushes an employer into failure in the model, though the British levy falls "
+        "on those least able to pay. How strongly employers react is a judgement. They are taken "
+        f"to put an extra {money(british['response']['contributions'])} into their plans under "
+        f"“{best}”, and {money(american['response']['contributions'])} under PBGC's premium.",
+    ]
+    turns = [study.unknowns(gain, "gap", "Gain, in points", points)]
+    sections = [*study.opening(spread, holds, turns, outside), _terms()]
+    title = "The British levy on American plans"
+    return study.comparison_study(findings, "british-american", title, answer, sections)
 
 
 def _terms() -> Section:
@@ -79,52 +99,3 @@ def _terms() -> Section:
             study.FAIRNESS,
         ],
     )
-
-
-def _how_sure(found: Compared, best: str) -> list[str]:
-    american, british = (study.by_name(found)[name] for name in (AMERICAN, best))
-    won, cases = study.cases_won(found, best, AMERICAN)
-
-    def gap(case: Mapping[str, Any]) -> float:
-        return float(100 * (case["cross_subsidy"][AMERICAN] - case["cross_subsidy"][best]))
-
-    least, most = (
-        f"{gap(case):.0f} points ({percent(case['cross_subsidy'][best])} against "
-        f"{percent(case['cross_subsidy'][AMERICAN])}) in the case “{case['case']}”"
-        for case in (min(found.ranking, key=gap), max(found.ranking, key=gap))
-    )
-    error = "beyond" if study.is_safer(british) else "within"
-    return [
-        f"The British levy ({best} in the tables) is fairer than PBGC's premium in {won} of the "
-        f"{cases} other cases tried. Its lead runs from {least} to {most}. The table of the "
-        "ranking below shows smaller leads, because they are over the next best design.",
-        "The size of the gain is a best case. The filings give no credit ratings, so each "
-        "employer's is drawn at random, and the levy is then billed on the very rating by which "
-        "fairness is judged. Real ratings are sometimes wrong.",
-        f"Safety is less sure. A fund that opened with nothing would fall into deficit "
-        f"{words.any_year(found)} in {whole(british['any_deficit_probability'])} of simulated "
-        f"futures under the British levy, and in {whole(american['any_deficit_probability'])} "
-        f"under PBGC's, for the same income over those years. The gap is {error} the simulation's "
-        "error, but it is for one draw of ratings, and may come from collecting earlier more than "
-        "from the design. These are not PBGC's own chances, because it has a large surplus.",
-    ]
-
-
-def _changed_by(found: Compared, best: str) -> list[str]:
-    british = study.by_name(found)[best]
-    scale, extra = british["lifetime_scale"], study.by_name(found)[AMERICAN]["response"]
-    return [
-        f"Holding the first year's bills level. At the same {money(british['revenue'])}, "
-        f"{british['winners']:,} plans pay less and {british['losers']:,} pay more. But to match "
-        f"PBGC's income over the years, as the figures on safety do, every British bill and cap "
-        f"must be {scale:.2f} times as large, so the first year raises "
-        f"{money(scale * float(british['revenue']))}. One cannot have both those savings and "
-        "that safety.",
-        "Employers that react more strongly than assumed. To cut their bills they are taken to "
-        f"put an extra {money(british['response']['contributions'])} into their plans under the "
-        f"British levy, and {money(extra['contributions'])} under PBGC's. The strength of that "
-        "reaction is a judgement, and the model never lets a bill push an employer into failure.",
-        "Ratings that cannot be had for most employers, or that predict failure poorly. The gain "
-        "in fairness would then shrink, and might vanish.",
-        words.reversals(found),
-    ]

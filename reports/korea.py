@@ -13,7 +13,7 @@ from guarantee.core.table import Table
 from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.risk.exposure import floats
 from guarantee.simulation.futures import Settings
-from reports.plausible import Findings, fairness_of, inputs_of, safety_of, spread_of
+from reports.plausible import CONFIDENCE, Findings, fairness_of, inputs_of, safety_of, spread_of
 from guarantee.comparison.result import Compared, compared_of
 from guarantee.core.display import Display, percent
 from guarantee.reporting.comparison import words
@@ -21,7 +21,7 @@ from guarantee.reporting.kit.page import Report, Section
 from guarantee.synthetic.profiles import KOREAN_PLANS, PROFILES
 from guarantee.tables.source import Source
 from reports import study
-from reports.study import whole
+from reports.study import points, subsidy, whole
 
 DATA = Path(__file__).parent.parent / "data"
 PROFILE = "kr-system"
@@ -34,8 +34,8 @@ CHARGES = {
     "Stage 2": "charges for a plan's shortfall and its employer's chance of failing",
     "Stage 3": "also charges for the risk in a plan's investments",
 }
-UNCAPPED = "Stage 2 uncapped"
-_LARGEST, _STEP = 2000, 40
+FIRST, UNCAPPED = "Stage 1", "Stage 2 uncapped"
+_LARGEST, _STEP = 2000, 40  # of the plans on which the range is worked out
 _FIRST_PLANS = 1000  # of the system, for the fingerprint
 
 
@@ -72,66 +72,91 @@ def condensed(table: Table, largest: int = _LARGEST, step: int = _STEP) -> Table
     return replace(table, columns=table.columns | scaled)
 
 
-def worded(found: Compared, path: Path | None) -> Report:
-    chosen = found.entries[0].name
-    for name in (*CHARGES, UNCAPPED):  # a later design asks more of plans, so must earn its place
-        chosen = name if study.is_fairer(found, name, chosen) else chosen
-    terms = [_stages(found), study.FAIRNESS, *([] if path else [_plans(found)])]
-    return study.comparison_study(
-        found,
-        "python -m reports.remake korea" + (f" {path.name}" if path else ""),
-        "Three stages for a Korean guarantee fund",
-        _answer(found, chosen),
-        [
-            *study.opening(_how_sure(found), _changed_by(found, chosen)),
-            Section("What is compared", "", [*terms]),
-        ],
-    )
-
-
 def _options(plans: Source) -> dict[str, Any]:
     priced = guarantee.price_guarantee(plans, assumptions="kr", model="exchange")
     return {"revenue": float(f"{MARGIN * priced.totals['fair_premium']:.2g}"), "assumptions": "kr"}
 
 
-def _simulated_revenue(figures: Mapping[str, Any]) -> float:
-    """The first year's bills behind the figures on safety."""
-    return float(figures["lifetime_scale"] * float(figures["revenue"]))
-
-
-def _answer(found: Compared, chosen: str) -> str:
+def worded(findings: Findings) -> Report:
+    found, spread, path = findings.found, findings.spread, findings.path
     stages, money = study.by_name(found), Display(found.currency).compact
-    shares = words.listed([f"{percent(d['cross_subsidy'])} under {n}" for n, d in stages.items()])
-    own = stages[chosen]
+    chosen = FIRST
+    for name in stages:  # a later design asks more of plans, so must earn its place
+        chosen = name if study.is_fairer(spread, name, chosen) else chosen
+    rows = study.subsidy_rows(spread, list(stages)) | {
+        "Claims in ten years": ("claims", money),
+        "Chance of a deficit in that time": ("deficit", whole),
+        f"First year's bills that cut it to {whole(1 - CONFIDENCE)}": ("bills", money),
+        "Or the opening capital that does": ("capital", money),
+    }
+    steps = (*pairwise(CHARGES), ("Stage 2", UNCAPPED))
+    holds = [
+        study.range_table(spread, rows),
+        " ".join(study.step(spread, after, before) for before, after in steps),
+        f"Each stage's rates are set once, to raise {money(stages[FIRST]['revenue'])} as assumed, "
+        f"which is about {MARGIN:g} times the fair price of a year's cover. The last four rows are "
+        f"for a fund that opens with nothing under {FIRST}, where it would have to start.",
+    ]
+    turns = [
+        study.unknowns(spread, "bills", "First year's bills needed", money),
+        f"The next table is for the fairness that “{UNCAPPED}” gains on “{FIRST}”.",
+        study.unknowns(study.gain(spread, UNCAPPED, FIRST), "gap", "Gain, in points", points, 2),
+    ]
+    terms = [_stages(found), study.FAIRNESS, *([] if path else [_plans(found)])]
+    sections = [
+        *study.opening(spread, holds, turns, _outside(findings)),
+        Section("What is compared", "", terms),
+    ]
+    title = "Three stages for a Korean guarantee fund"
+    return study.comparison_study(findings, "korea", title, _answer(findings, chosen), sections)
+
+
+def _answer(findings: Findings, chosen: str) -> str:
+    spread, money = findings.spread, Display(findings.found.currency).compact
+    shares = [f"{spread.span(subsidy(n), whole)} under {n}" for n in (FIRST, "Stage 2", UNCAPPED)]
     advice = (
-        f"Stage 2, which {CHARGES['Stage 2']}, but without the cap on that charge that it borrows "
-        "from Britain"
+        f"Stage 2, which {CHARGES['Stage 2']}, but with a much looser cap on that charge than the "
+        "one it borrows from Britain"
         if chosen == UNCAPPED
         else f"{chosen}, which {CHARGES[chosen]}"
     )
-    further = ""
-    if not study.is_fairer(found, "Stage 3", "Stage 2"):
-        further = f" Stage 3, which {CHARGES['Stage 3']}, is not shown to be fairer than Stage 2."
-    caveat = ""
-    if "synthetic" in words.about(found):
-        caveat = " The plans are synthetic, so this is a guide to the design and not to the rates."
-    scale, revenue = own["solvent_scale"], _simulated_revenue(own)
-    assert found.paths
-    capital = study.opening_capital(found.paths[list(stages).index(chosen)], scale["confidence"])
-    remedy = (
-        f" To bring that to {whole(1 - scale['confidence'])} its bills must be about "
-        f"{scale['value']:.1f} times as high every year, starting from "
-        f"{money(scale['value'] * revenue)}, or it must open with about {money(capital)}."
-    )
+    further = f" Stage 3, which {CHARGES['Stage 3']}, is not shown to be fairer than Stage 2."
     return (
-        f"Aim for {advice}.{further} The share of the levy that some "
-        f"plans would pay for the risks of others is {shares}. The gain is partly built in, "
-        "because each employer's chance of failing is taken as known. A fund that opened with "
-        f"nothing and raised {money(revenue)} in its first year under {chosen} would have a "
-        f"{whole(own['any_deficit_probability'])} chance of a deficit {words.any_year(found)}."
-        + (remedy if capital > 0 else "")
-        + caveat
+        "Across the plausible range, the share of the levy that some plans would pay for the risks "
+        f"of others is {words.listed(shares)}. If employers can be rated well, aim for {advice}."
+        + further * (not study.is_fairer(spread, "Stage 3", "Stage 2"))
+        + f" No rate is advised. For a {whole(CONFIDENCE)} chance of no deficit in ten years, a "
+        f"fund that opened with nothing would need to start at {spread.span('bills', money)} a "
+        "year."
+        + " The plans and their ratings are synthetic, so even that is too sure."
+        * ("synthetic" in words.about(findings.found))
     )
+
+
+def _outside(findings: Findings) -> list[str]:
+    found, central = findings.found, findings.spread.central
+    stages = study.by_name(found)
+    free, capped = stages[UNCAPPED], stages["Stage 2"]
+    error = max(abs(central[subsidy(n)] - each["cross_subsidy"]) for n, each in stages.items())
+    return [
+        "The plans' funding and their employers' ratings are the same in every case, and every "
+        "failure is taken to end its plan. Claims move nearly in proportion to how often employers "
+        "fail, so this may matter more than all that is in the range. A registry of real plans, "
+        "matched to credit scores and to wage claims after insolvency, would settle it. The model "
+        "has not been tested against Korean filings.",
+        study.rating_errors(found, UNCAPPED, FIRST),
+        "A bill never pushes an employer into failure in the model. With no cap, the weakest tenth "
+        f"of employers would pay {whole(free['weakest_sponsors_share'])} of the total, and one "
+        f"plan in a hundred at least {percent(free['levy_over_liabilities']['p99'], 2)} of its "
+        f"liabilities a year. With the cap of Stage 2 the figures are "
+        f"{whole(capped['weakest_sponsors_share'])} and "
+        f"{percent(capped['levy_over_liabilities']['p99'], 2)}. Caps in between were not tried.",
+        *[
+            f"The range is worked out on the {_LARGEST:,} largest plans and one in {_STEP} of the "
+            f"rest, scaled up. That moves no cross-subsidy by more than {points(error)} points."
+        ]
+        * (len(found.fair) > _LARGEST),
+    ]
 
 
 def _stages(found: Compared) -> str:
@@ -166,51 +191,3 @@ def _plans(found: Compared) -> str:
         "is drawn from a fixed mix, whatever its size. Small firms probably fail more often than "
         "that mix allows."
     )
-
-
-def _how_sure(found: Compared) -> list[str]:
-    stages, steps = study.by_name(found), []
-    for before, after in (*pairwise(CHARGES), ("Stage 2", UNCAPPED)):
-        won, cases = study.cases_won(found, after, before)
-        gain = 100 * (stages[before]["cross_subsidy"] - stages[after]["cross_subsidy"])
-        clear = study.is_fairer(found, after, before) or study.is_fairer(found, before, after)
-        steps.append(
-            f"The step from {before} to {after} is {'clear' if clear else 'too close to call'}: "
-            f"it {'gains' if gain > 0 else 'loses'} {abs(gain):.1f} points of fairness, and "
-            f"{after} is the fairer in {won} of the {cases} other cases tried."
-        )
-    return [
-        " ".join(steps),
-        f"The sizes are far less sure than the order. They come from {len(found.fair):,} plans "
-        "whose employers' chances of failing are taken to be known exactly. The later stages are "
-        "billed on the very chances by which fairness is judged, and real ratings are sometimes "
-        "wrong. The model has not been tested against Korean filings.",
-    ]
-
-
-def _changed_by(found: Compared, chosen: str) -> list[str]:
-    stages, money = study.by_name(found), Display(found.currency).compact
-    own, capped, first = stages[chosen], stages["Stage 2"], found.entries[0]
-    chances = [
-        f"{whole(each['any_deficit_probability'])} under {name}, starting from "
-        f"{money(_simulated_revenue(each))}"
-        for name, each in stages.items()
-    ]
-    return [
-        "Employers whose strength cannot be measured. Every stage after the first needs a "
-        f"rating or a score for each one; until then only {first.name} can be billed.",
-        f"What weak employers can bear. Under {chosen} the weakest tenth of employers would pay "
-        f"{whole(own['weakest_sponsors_share'])} of the total, and one plan in a hundred at least "
-        f"{percent(own['levy_over_liabilities']['p99'], 2)} of its liabilities a year. A cap "
-        f"eases this, and gives back fairness: with that of Stage 2 the figures are "
-        f"{whole(capped['weakest_sponsors_share'])} and "
-        f"{percent(capped['levy_over_liabilities']['p99'], 2)}. Caps in between were not tried. "
-        "The model never lets a bill push an employer into failure.",
-        f"Putting safety first. Fairness is judged with each stage raising {money(own['revenue'])} "
-        f"in the first year, about {MARGIN:g} times the fair price of that year's cover. Safety is "
-        f"judged with every bill and cap scaled to collect as much as {first.name} over the years, "
-        f"so the first year's bills differ. The chance of a deficit {words.any_year(found)} is "
-        f"then {'; '.join(chances)}. A stage that starts lower builds its reserve later. Over "
-        f"those years {chosen} collects {own['revenue_over_claims']:.2f} times the expected "
-        "claims.",
-    ]

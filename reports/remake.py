@@ -67,7 +67,7 @@ def study(name: str, plans: Path | None, scenarios: int | None, out: Path) -> No
     from guarantee.reporting.kit.page import save_report
 
     module = import_module(STUDIES[name])
-    save_report(out, module.report(plans, scenarios or module.SCENARIOS))
+    save_report(out, module.worded(module.findings(plans, scenarios or module.SCENARIOS)))
     fingerprint = json.dumps(module.fingerprint(plans), indent=2)
     out.with_suffix(".json").write_text(f"{fingerprint}\n", encoding="utf-8")
 

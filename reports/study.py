@@ -1,25 +1,41 @@
-"""What the studies share: an opening that gives the answer first, and a fingerprint."""
+"""What the studies share: an opening that leads with the plausible range, and a fingerprint."""
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 import guarantee
 from guarantee.comparison.result import Compared, compared_of
 from guarantee.core.display import percent
+from guarantee.core.sheet import Sheet
 from guarantee.reporting.comparison import words
 from guarantee.reporting.comparison.report import comparison_report
-from guarantee.reporting.kit.page import Report, Section
-from guarantee.risk.exposure import Floats
-from guarantee.simulation.futures import net_position
-from guarantee.simulation.model import Paths
+from guarantee.reporting.kit.page import Block, Preformatted, Report, Section
+from guarantee.risk.assumptions import MEANINGS
 from guarantee.tables.source import Source
+from reports.plausible import HOLDS, Findings, Spread, with_rating_errors
+
+Show = Callable[[float], str]
 
 _FEW = 8  # scenarios: they estimate nothing, but a change to the model moves their mean
+_MIX = "credit.unrated_mix"
+_EVIDENCE = {  # by assumption, or else by its section
+    "claim.ending_share": "A count of failed sponsors of underfunded plans, and of how many handed "
+    "them over, before and since the funding reform of 2006",
+    "claim.distress_loss": "Each failed plan's last filings, beside its assets when taken over",
+    "claim.recovery": "Recoveries from failed sponsors, case by case",
+    "claim": "The fund's valuations of plans at takeover, beside their last filings",
+    _MIX: "Ratings or credit scores matched to the filings",
+    "credit": "Failures and changes of grade among sponsors, year by year",
+    "plan.duration": "Plans' projected payments",
+    "plan": "More years of plans' accounts",
+    "fund": "None is needed, as the fund chooses it",
+    "pricing": "Listed sponsors' share prices, beside their plans' funding",
+}
+_FORECAST = "Little would: it is a view of future markets and pay"
 FAIRNESS = (
     "Fairness is judged against each plan's fair premium: what a year of its cover is worth, given "
     "its employer's chance of failing and the shortfall that it might leave. A design is perfectly "
@@ -33,64 +49,110 @@ def cases_for(scenarios: int) -> int:
     return min(max(scenarios // 10, 5), 100)
 
 
-def opening(sure: Sequence[str], changed_by: Sequence[str]) -> list[Section]:
-    return [
-        Section("How sure this is", "", list(filter(None, sure))),
-        Section("What would change it", "", list(filter(None, changed_by))),
-    ]
+def whole(share: float) -> str:
+    return percent(share, 0)
 
 
-def comparison_study(
-    found: Compared, command: str, title: str, answer: str, first: Sequence[Section]
-) -> Report:
-    """The usual report, behind the study's own opening."""
-    usual = comparison_report(found)
-    detail, *rest = usual.sections
-    detail = replace(detail, text=usual.lead, blocks=[*usual.warnings, *detail.blocks])
-    return replace(usual, title=title, lead=answer, warnings=(), sections=[*first, detail, *rest])
+def points(share: float) -> str:
+    return words.signed(f"{100 * share:.1f}")
 
 
 def by_name(found: Compared) -> dict[str, dict[str, Any]]:
     return {entry.name: entry.figures for entry in found.entries}
 
 
-def cases_won(found: Compared, name: str, over: str) -> tuple[int, int]:
-    """In how many of the tested ranking's other cases one design is fairer, and of how many."""
-    shares = [row["cross_subsidy"] for row in found.ranking[1:]]
-    return sum(each[name] < each[over] for each in shares), len(shares)
+def subsidy(design: str) -> str:
+    return f"cross-subsidy, {design}"
 
 
-def is_fairer(found: Compared, name: str, over: str) -> bool:
-    """By the thresholds of the comparison's own headline, for any pair of its designs."""
-    shares, (won, cases) = found.ranking[0]["cross_subsidy"], cases_won(found, name, over)
-    return shares[over] - shares[name] >= words.LEAST_GAP and won >= words.LEAST_HOLDING * cases
+def gain(spread: Spread, design: str, over: str) -> Spread:
+    return spread.gap(subsidy(over), subsidy(design))
 
 
-def is_safer(figures: Mapping[str, Any]) -> bool:
-    """Than the first design, beyond the simulation's error."""
-    key = "any_deficit_probability_difference"
-    return bool(-figures[key] > 2 * figures[f"{key}_standard_error"])
+def is_fairer(spread: Spread, design: str, over: str) -> bool:
+    """By a point or more, in nearly every case."""
+    return bool((gain(spread, design, over).cases.gap >= words.LEAST_GAP).mean() >= HOLDS)
 
 
-def growth_of(paths: Paths) -> Floats:
-    """By year and scenario, what 1 that the fund held at the start has grown to."""
-    saved = paths.saved[0]
-    invested = paths.premiums[0] + np.vstack([0 * saved[:1], saved[:-1]])
-    return np.cumprod(saved / invested, axis=0)
+def step(spread: Spread, design: str, over: str) -> str:
+    found = gain(spread, design, over)
+    return (
+        f"“{design}” is fairer than “{over}” in {(found.cases.gap > 0).sum()} of the "
+        f"{len(found.cases)} cases, with a gain of {found.span('gap', points)} points."
+    )
 
 
-def opening_capital(paths: Paths, confidence: float) -> float:
-    """The least extra assets at the start with which no year ends in deficit, with this chance."""
-    needs = np.maximum(-net_position(paths, 0), 0) / growth_of(paths)
-    return float(np.quantile(needs.max(axis=0), confidence, method="inverted_cdf"))
+def table(headings: Sequence[str], rows: Sequence[Sequence[str]], numbers: slice) -> Sheet:
+    columns = dict(zip(headings, zip(*rows, strict=True), strict=True))
+    return Sheet("", columns, dict.fromkeys(headings[numbers], "number"), verbatim=True)
 
 
-def whole(share: float) -> str:
-    return percent(share, 0)
+def range_table(spread: Spread, rows: Mapping[str, tuple[str, Show]]) -> Sheet:
+    cells = [
+        (label, spread.span(figure, show), show(spread.central[figure]))
+        for label, (figure, show) in rows.items()
+    ]
+    return table(("Figure", "Plausible range", "As assumed"), cells, slice(1, None))
 
 
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+def subsidy_rows(spread: Spread, designs: Sequence[str]) -> dict[str, tuple[str, Show]]:
+    return {f"Cross-subsidy under “{name}”": (subsidy(name), whole) for name in designs}
+
+
+def unknowns(spread: Spread, figure: str, heading: str, show: Show, count: int = 4) -> Sheet:
+    """The assumptions that move a figure most, each alone across its own range."""
+    rows = []
+    for key, ends in spread.drivers(figure, count).iterrows():
+        low, high = spread.assumptions.basis[key].range or (0, 0)
+        span = "stronger to weaker" if key == _MIX else f"{low:g} to {high:g}"
+        evidence = _EVIDENCE.get(key) or _EVIDENCE.get(key.partition(".")[0], _FORECAST)
+        rows.append((f"{MEANINGS[key]} ({span})", " to ".join(map(show, ends)), evidence))
+    return table(("Unknown", heading, "Evidence that would settle it"), rows, slice(1, 2))
+
+
+def rating_errors(found: Compared, design: str, over: str) -> str:
+    half, one = (x[over] - x[design] for x in (with_rating_errors(found, by) for by in (2, 4)))
+    exact = by_name(found)[over]["cross_subsidy"] - by_name(found)[design]["cross_subsidy"]
+    return (
+        "Ratings are taken to be exact, which flatters any levy that uses them. As assumed, "
+        f"“{design}” gains {points(exact)} points on “{over}”. If true chances of failing were "
+        f"typically twice or half the rated ones it would gain {points(half)}, and at four times "
+        f"or a quarter, about a whole letter grade, {points(one)}. Testing the proposed scores "
+        "against sponsors' past failures would settle this."
+    )
+
+
+def opening(
+    spread: Spread, holds: Sequence[Block], turns: Sequence[Block], outside: Sequence[Block]
+) -> list[Section]:
+    method = (
+        f"Every assumption that has a stated range was drawn at once, {len(spread.cases)} times. "
+        "The plausible range runs from the 10th to the 90th percentile of those cases, so one in "
+        "ten lies beyond each end. Many of the stated ranges are judgements."
+    )
+    alone = "Here one assumption at a time goes from the low end of its own range to the high end."
+    return [
+        Section("What holds across the range", method, holds),
+        Section("What turns on which unknown", alone, turns),
+        Section("What the range leaves out", "", outside),
+    ]
+
+
+def command(name: str, path: Path | None) -> Preformatted:
+    words = f"python -m reports.remake {name} {path.name if path else ''}"
+    return Preformatted(words.strip(), "To run it again")
+
+
+def comparison_study(
+    findings: Findings, name: str, title: str, answer: str, first: Sequence[Section]
+) -> Report:
+    """The usual report, as assumed, behind the study's own opening."""
+    usual = comparison_report(findings.found)
+    detail, *rest, last = usual.sections
+    detail = replace(detail, text="From here on, the figures are for the central assumptions.")
+    last = replace(last, blocks=[command(name, findings.path), *last.blocks])
+    sections = [*first, detail, *rest, last]
+    return replace(usual, title=title, lead=answer, sections=sections, notes=findings.notes)
 
 
 def fingerprint_of(plans: Source, designs: Sequence[Any], **options: Any) -> dict[str, Any]:

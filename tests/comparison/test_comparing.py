@@ -11,9 +11,8 @@ import pytest
 import guarantee
 from guarantee import InputError
 from guarantee.simulation.solvency import run_of
-from reports.premium_cut_cases import needs_of
+from reports.plausible import needs_of, opening_capital
 from reports.remake import STUDIES, study
-from reports.study import opening_capital
 from tests.support import ROOT, SAMPLES, STILL, plans_of, run
 
 # With nothing moving, the fair premiums are probability × deficit: 30,000 and 10,000.
@@ -178,11 +177,11 @@ def test_an_american_study_is_current_and_names_no_plan(name, real_data):
     assert not [each for each in names if f" {each} " in text]
 
 
-def test_a_study_of_any_registry_opens_with_its_answer(tmp_path):
+def test_a_study_of_any_registry_opens_with_the_plausible_range(tmp_path):
     study("korea", SAMPLES["kr"], 50, tmp_path / "study.html")
     page = (tmp_path / "study.html").read_text("utf-8")
-    assert '<p class="lead">Aim for Stage' in page
-    assert re.findall("<h2>(.*)</h2>", page)[:2] == ["How sure this is", "What would change it"]
+    assert '<p class="lead">Across the plausible range' in page
+    assert re.findall("<h2>(.*)</h2>", page)[0] == "What holds across the range"
 
 
 def test_the_opening_capital_is_just_enough():
