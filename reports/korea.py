@@ -1,6 +1,6 @@
 """How far should a Korean guarantee fund go through the three stages of Lee (2007)?"""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -8,19 +8,18 @@ from typing import Any
 import numpy as np
 
 import guarantee
-from dataclasses import replace
-from guarantee.core.table import Table
-from guarantee.plans.fields import PLAN_FIELDS
-from guarantee.risk.exposure import floats
-from guarantee.simulation.futures import Settings
-from reports.plausible import CONFIDENCE, Findings, fairness_of, inputs_of, safety_of, spread_of
 from guarantee.comparison.result import Compared, compared_of
 from guarantee.core.display import Display, percent
+from guarantee.core.table import Table
+from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.reporting.comparison import words
 from guarantee.reporting.kit.page import Report, Section
+from guarantee.risk.exposure import floats
+from guarantee.simulation.futures import Settings
 from guarantee.synthetic.profiles import KOREAN_PLANS, PROFILES
 from guarantee.tables.source import Source
 from reports import study
+from reports.plausible import CONFIDENCE, Findings, fairness_of, inputs_of, safety_of, spread_of
 from reports.study import points, subsidy, whole
 
 DATA = Path(__file__).parent.parent / "data"
@@ -52,7 +51,7 @@ def findings(path: Path | None, scenarios: int) -> Findings:
     inputs, settings = inputs_of(found, plans, options), Settings(scenarios)
     spread = spread_of(
         replace(inputs, table=condensed(inputs.table)),
-        lambda exposure: fairness_of(exposure) | safety_of(exposure, settings),
+        lambda exposure: fairness_of(exposure) | safety_of(exposure, (FIRST, UNCAPPED), settings),
         study.cases_for(scenarios),
     )
     return Findings(found, spread, found.notes, path)
@@ -83,22 +82,26 @@ def worded(findings: Findings) -> Report:
     chosen = FIRST
     for name in stages:  # a later design asks more of plans, so must earn its place
         chosen = name if study.is_fairer(spread, name, chosen) else chosen
-    rows = study.subsidy_rows(spread, list(stages)) | {
-        "Claims in ten years": ("claims", money),
-        "Chance of a deficit in that time": ("deficit", whole),
-        f"First year's bills that cut it to {whole(1 - CONFIDENCE)}": ("bills", money),
-        "Or the opening capital that does": ("capital", money),
-    }
+    rows = study.subsidy_rows(spread, list(stages)) | {"Claims in ten years": ("claims", money)}
+    for name in (FIRST, UNCAPPED):
+        rows |= {
+            f"{name}: premiums in ten years": (f"premiums, {name}", money),
+            f"{name}: chance of a deficit": (f"deficit, {name}", whole),
+            f"{name}: first year's bills needed": (f"bills, {name}", money),
+            f"{name}: or opening capital needed": (f"capital, {name}", money),
+        }
     steps = (*pairwise(CHARGES), ("Stage 2", UNCAPPED))
     holds = [
         study.range_table(spread, rows),
         " ".join(study.step(spread, after, before) for before, after in steps),
         f"Each stage's rates are set once, to raise {money(stages[FIRST]['revenue'])} as assumed, "
-        f"which is about {MARGIN:g} times the fair price of a year's cover. The last four rows are "
-        f"for a fund that opens with nothing under {FIRST}, where it would have to start.",
+        f"which is about {MARGIN:g} times the fair price of a year's cover. The fund opens with "
+        f"nothing. What is needed is for a {whole(CONFIDENCE)} chance of no deficit in ten years, "
+        "by scaling every year's bills alike or by capital alone. Bills on shortfalls fall as "
+        "employers clear them, while claims go on.",
     ]
     turns = [
-        study.unknowns(spread, "bills", "First year's bills needed", money),
+        study.unknowns(spread, f"bills, {FIRST}", f"Bills needed, {FIRST}", money),
         f"The next table is for the fairness that “{UNCAPPED}” gains on “{FIRST}”.",
         study.unknowns(study.gain(spread, UNCAPPED, FIRST), "gap", "Gain, in points", points, 2),
     ]
@@ -124,10 +127,11 @@ def _answer(findings: Findings, chosen: str) -> str:
     return (
         "Across the plausible range, the share of the levy that some plans would pay for the risks "
         f"of others is {words.listed(shares)}. If employers can be rated well, aim for {advice}."
-        + further * (not study.is_fairer(spread, "Stage 3", "Stage 2"))
+        + further
+        * (not study.is_fairer(spread, "Stage 3", "Stage 2"))
         + f" No rate is advised. For a {whole(CONFIDENCE)} chance of no deficit in ten years, a "
-        f"fund that opened with nothing would need to start at {spread.span('bills', money)} a "
-        "year."
+        f"fund that opened with nothing under {FIRST} would need first-year bills of "
+        f"{spread.span(f'bills, {FIRST}', money)}."
         + " The plans and their ratings are synthetic, so even that is too sure."
         * ("synthetic" in words.about(findings.found))
     )

@@ -1,6 +1,6 @@
 """Any figures across the plausible range: every ranged assumption drawn together, and each alone."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -106,17 +106,22 @@ def fairness_of(exposure: Exposure) -> Figures:
     return found
 
 
-def safety_of(exposure: Exposure, settings: Settings) -> Figures:
-    """Under the first design, for a fund that opens as its assumptions say."""
-    first = exposure.assessments[:1]
-    run = simulate_designs(exposure, first, [1], settings, lifetime=False, respond=False)
-    (paths,), (figures,) = run.paths, run.figures
-    return {
-        "deficit": figures["any_deficit_probability"],
-        "bills": figures["solvent_scale"]["value"] * paths.premiums[0, 0].mean(),
-        "capital": opening_capital(paths, CONFIDENCE),
-        "claims": figures["claims"]["mean"],
-    }
+def safety_of(exposure: Exposure, designs: Sequence[str], settings: Settings) -> Figures:
+    """At each design's own rates, for a fund that opens as its assumptions say."""
+    bills = [each for each in exposure.assessments if each.design.name in designs]
+    run = simulate_designs(
+        exposure, bills, [1] * len(bills), settings, lifetime=False, respond=False
+    )
+    found = {"claims": run.figures[0]["claims"]["mean"]}
+    for each, paths, figures in zip(bills, run.paths, run.figures, strict=True):
+        own = {
+            "premiums": figures["premiums"]["mean"],
+            "deficit": figures["any_deficit_probability"],
+            "bills": figures["solvent_scale"]["value"] * paths.premiums[0, 0].mean(),
+            "capital": opening_capital(paths, CONFIDENCE),
+        }
+        found |= {f"{name}, {each.design.name}": value for name, value in own.items()}
+    return found
 
 
 def with_rating_errors(found: Compared, factor: float) -> dict[str, float]:

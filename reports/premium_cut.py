@@ -1,259 +1,216 @@
 """With its published surplus, how far can PBGC's premiums fall, and in what shape?"""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
-
-from guarantee.comparison.result import rates_sheet
+import guarantee
+from guarantee.comparison.result import compared_of, rates_sheet
 from guarantee.core.display import percent
 from guarantee.core.sheet import Sheet
-from guarantee.reporting.comparison import words
-from guarantee.reporting.comparison.ranking import ranking_section
-from guarantee.reporting.comparison.responses import responses_section
-from guarantee.reporting.comparison.table import scorecard
+from guarantee.levy.design import load_design
+from guarantee.levy.design_file import write_design
 from guarantee.reporting.kit.charts import Axis, Lines, Series
-from guarantee.reporting.kit.page import Block, Preformatted, Report, Section
-from guarantee.risk.assumptions import assumptions_sheet, value_of, with_values
+from guarantee.reporting.kit.page import Block, Report, Section
+from guarantee.risk.assumptions import assumptions_sheet
 from reports import study
 from reports.filings import BASIS, YEAR, known_plans, money, nameless
+from reports.plausible import CONFIDENCE, Findings, Spread, fairness_of, inputs_of, spread_of
 from reports.premium_cut_cases import (
-    CONFIDENCE,
-    DRAWS,
+    CRASH,
+    HALF,
+    KEPT,
+    LEVELS,
+    MATCHED,
     SET,
+    SPENT,
     TODAY,
     YEARS,
-    Cases,
-    Tested,
-    described,
     tested_cases,
 )
-from reports.premium_cut_record import (
-    GROSS_CLAIMS_2020,
-    INCOME_2025,
-    Record,
-    record_of,
-    record_section,
-)
-from reports.premium_cut_shapes import BRITISH, EVEN, FLAT, SEARCHED, Shapes, shapes_at
-from reports.study import capital, whole
+from reports.premium_cut_record import record_of
+from reports.study import whole
 
-SCENARIOS = 4000  # for each case; the shapes and the projection take half as many
-SPENT = {"a quarter": 0.25, "half": 0.5}
+SCENARIOS = 1000  # for each case
+EVEN, ENDING = "Even cut", "claim.ending_share"
+SHAPES: dict[str, dict[str, Any]] = {
+    EVEN: {},
+    "Flat charge only": {"variable_rate": 0},
+    "No flat charge": {"flat_rate": 0},
+    "No cap": {"participant_cap": "none"},
+}
+_SHARE = Decimal("0.5")  # of today's premium, at which the shapes are compared
+_LIMIT = 1 - CONFIDENCE
+
+
+@dataclass(frozen=True)
+class Cut:
+    levels: Spread
+    shapes: Findings
+    record: Sheet
+    scenarios: int
 
 
 def fingerprint(path: Path) -> dict[str, Any]:
     options = {"assumptions": SET, "liability_basis": BASIS, "years": YEARS, "currency": "USD"}
-    return study.fingerprint_of(
-        known_plans(path).plans, [TODAY, "ppf:2011"], revenue="3bn", **options
+    return study.fingerprint_of(known_plans(path).plans, [TODAY], **options)
+
+
+def findings(path: Path, scenarios: int) -> Cut:
+    filings, law, count = known_plans(path), load_design(TODAY), study.cases_for(scenarios)
+    plans, rates = filings.plans, ("flat_rate", "variable_rate", "participant_cap")
+    today = guarantee.compute_levies(plans, "pbgc", law.year, liability_basis=BASIS).total
+    even = {name: _SHARE * law.periods[0].values[name].value for name in rates}
+    options: dict[str, Any] = {"liability_basis": BASIS, "assumptions": SET}
+    with TemporaryDirectory() as folder:
+        files = [Path(folder, f"{name}.toml") for name in SHAPES]
+        for file, changes in zip(files, SHAPES.values(), strict=True):
+            choice = load_design(TODAY, None, even | changes).as_choice()
+            write_design(file, replace(choice, name=file.stem))
+        revenue = round(_SHARE * today)
+        found = compared_of(
+            guarantee.compare_designs(plans, files, revenue=revenue, solvency=False, **options)
+        )
+    spread = spread_of(inputs_of(found, plans, options), fairness_of, count, alone=False)
+    return Cut(
+        tested_cases(filings, scenarios, count),
+        Findings(found, spread, [filings.note, *nameless(found.notes)], path),
+        record_of(path, filings, float(today)),
+        scenarios,
     )
 
 
-def report(path: Path, scenarios: int) -> Report:
-    filings = known_plans(path)
-    cases = tested_cases(filings, scenarios)
-    shapes = shapes_at(filings, cases, scenarios // 2)
-    record = record_of(path, filings, cases, scenarios // 2)
-    found, command = shapes.compared, f"python -m reports.remake premium-cut {path.name}"
-    # The note on drawn grades tells of one draw, and the cases have many.
-    notes = [note for note in nameless(found.notes) if not note.startswith("No probability")]
-    opening = {"rates.initial": found.assumptions.rates.initial}
-    inputs = [
-        Preformatted(command, "To run it again"),
-        rates_sheet(found.entries),
-        assumptions_sheet(with_values(cases.assumptions, opening, "the filings' year")),
+def worded(cut: Cut) -> Report:
+    spread, found = cut.levels, cut.shapes.found
+    turns = [
+        study.unknowns(spread, f"{KEPT}, 0", "Chance of a deficit with no premium", whole, 5),
+        "The ends of the first row are not guesses. They are the shares that reproduce PBGC's own "
+        "claims since 2005, and up to 2005. So the question is largely whether the losses of "
+        "2001-05 belong to an era that has ended. Quiet years alone cannot show that.",
     ]
-    sections = [
-        *study.opening(_how_sure(cases, record), _changed_by(cases)),
-        _cases_section(cases),
-        _shapes_section(cases, shapes),
-        ranking_section(found),
-        responses_section(found),
-        record_section(record, filings, float(shapes.revenue_today)),
-        Section("Rates and assumptions", "", inputs),
+    inputs = [
+        study.command("premium-cut", cut.shapes.path),
+        rates_sheet(found.entries),
+        assumptions_sheet(found.assumptions),
     ]
     return Report(
         "How far can PBGC's premiums fall?",
         f"{len(found.fair):,} plans as filed for {YEAR}, the rates of {TODAY}, "
-        f"{cases.assumed.needs.size:,} futures for each case",
-        _answer(cases, shapes, record),
-        sections=[section for section in sections if section],
-        notes=[filings.note, *notes],
-    )
-
-
-def _needs(tested: Tested) -> str:
-    if rounded := round(20 * tested.needed.value) / 20:
-        return f"about {whole(rounded)} of today's premium"
-    return "almost no premium" if tested.needed.value else "no premium"
-
-
-def _rates(rates: Mapping[str, Any]) -> str:
-    cap = float(rates["participant_cap"])
-    return (
-        f"${rates['flat_rate']:,.0f} a member and ${rates['variable_rate']:,.0f} for each $1,000 "
-        f"of shortfall, {f'capped at ${cap:,.0f} a member' if np.isfinite(cap) else 'with no cap'}"
-    )
-
-
-def _answer(cases: Cases, shapes: Shapes, record: Record) -> str:
-    level, worst, found = cases.level, cases.combined, shapes.compared
-    if not 0 < level < 1:
-        raise ValueError(f"This study is worded for a partial cut, but the level is {level:.0%}.")
-    across = (
-        f"only a cut of {whole(1 - worst.level)} is shown to be safe in all of them"
-        if worst.level < 1
-        else "no cut is shown to be safe against that"
-    )
-    shape = (
-        f"The fairest shape that the law's formula allows is {_rates(shapes.searched)}."
-        if study.is_fairer(found, SEARCHED, EVEN)
-        else "Cut every rate alike: no other mix of them was found to be clearly fairer."
-    )
-    if study.is_fairer(found, BRITISH, SEARCHED):
-        shape += " A levy on British lines would be fairer, but needs a rating for each employer."
-    replayed, actual = max(record.premium_gaps), float(shapes.revenue_today) / INCOME_2025 - 1
-    if min(replayed, actual) <= 0:
-        raise ValueError("This study is worded for a model that overstates premiums.")
-    return (
-        f"Cut premiums by no more than {whole(1 - level)}, and do not abolish them. Leave the "
-        f"surplus of {money(cases.surplus)} unspent, and keep the power to raise them again. PBGC, "
-        f"the American pension guarantee fund, then has at least a {whole(CONFIDENCE)} chance of "
-        f"never being in deficit in {YEARS} years, even if any one of the assumptions tested is "
-        f"badly wrong. If several are partly wrong at once, it needs {_needs(worst)}, and "
-        f"{across}. The cut should be smaller if the model overstates premiums, as two checks "
-        f"suggest: {_cut_if_overstated(level, replayed)} on its worst miss in a replay of past "
-        f"years, and {_cut_if_overstated(level, actual)} on PBGC's actual income in 2025, which "
-        f"was {money(INCOME_2025)} against {money(shapes.revenue_today)} for the plans as they "
-        f"stood in {YEAR}. {shape}"
-    )
-
-
-def _cut_if_overstated(level: float, by: float) -> str:
-    return whole(max(1 - level * (1 + by), 0))
-
-
-def _how_sure(cases: Cases, record: Record) -> list[str]:
-    assumed, hardest, level = cases.assumed, cases.hardest, cases.level
-    failed = sum(each.chance(0) > 1 - CONFIDENCE for each in cases.single)
-    return [
-        f"The size of the cut is a judgement about how much doubt to insure against. On the "
-        f"model's central assumptions the fund needs {_needs(assumed)}: with none at all, its "
-        f"chance of a deficit "
-        f"is {percent(assumed.chance(0))}, against a limit of {whole(1 - CONFIDENCE)}. But "
-        f"abolition breaks that limit in {failed} of the {len(cases.single)} single tests. The "
-        "hardest means the one that needs the most premium, which need not be the one where "
-        f"abolition is riskiest. In it {hardest.case.words}, the chance with no premium is "
-        f"{whole(hardest.chance(0))}, and the fund needs {_needs(hardest)}.",
-        f"The model errs in both directions. Replaying 2020, it gives "
-        f"{record.claims_2020 / GROSS_CLAIMS_2020:.0f} times the claims that came, so it may be "
-        f"too cautious. But it also overstated a year's premiums by up to "
-        f"{whole(max(record.premium_gaps))}; if it did so every year, the cut should be "
-        f"{_cut_if_overstated(level, max(record.premium_gaps))}. And from 2000 to 2004 the "
-        f"real fund lost {money(record.fall_at_todays_wages)} at the wages of "
-        f"{record.wage_year}, which is "
-        f"{whole(record.fall_at_todays_wages / cases.surplus)} of its present surplus.",
-    ]
-
-
-def _changed_by(cases: Cases) -> list[str]:
-    level, worst = cases.level, cases.combined
-    caution = "not cut them" if worst.level >= 1 else f"cut only {whole(1 - worst.level)}"
-    assumed, hardest = (cases.after_spending(0.5, each) for each in (cases.assumed, cases.hardest))
-    return [
-        f"Several things going wrong together. In the bad combination below, the chance of a "
-        f"deficit is {whole(worst.chance(level))} after the cut, and {whole(worst.chance(1))} "
-        "without it. Anyone who wants the limit kept in that case too, and could not raise "
-        f"premiums again, should {caution}.",
-        f"Spending the surplus. With half of it gone, the fund needs {_needs(assumed)} on the "
-        f"central assumptions, and {_needs(hardest)} in the hardest single test.",
-        "Better facts. The filings do not say how strong each employer is, and no count was at "
-        "hand of how often a failed employer hands over its plan. Both are judgements here, and "
-        "evidence that they are too gloomy would allow a deeper cut.",
-    ]
-
-
-def _cases_section(cases: Cases) -> Section:
-    level, worst = cases.level, cases.combined
-    main = {"As assumed": cases.assumed, "Hardest single test": cases.hardest}
-    main["The bad combination"] = worst
-    rows = {"As assumed": cases.assumed}
-    for each in sorted(cases.single, key=lambda each: each.chance(level)):
-        rows[capital(each.case.words)] = each
-    rows["The bad combination"] = worst
-    for part, share in SPENT.items():
-        for name, each in main.items():
-            rows[f"{name}, with {part} of the surplus spent"] = cases.after_spending(share, each)
-    columns = {
-        "Case": list(rows),
-        "Premium needed": [
-            f"{whole(each.needed.value)} ± {100 * each.needed.standard_error:.0f}"
-            for each in rows.values()
+        f"{len(spread.cases)} cases of {cut.scenarios:,} futures",
+        _answer(spread),
+        sections=[
+            *study.opening(spread, _holds(spread), turns, _outside(spread)),
+            _shapes_section(cut.shapes),
+            Section("The model beside the record", "", [cut.record]),
+            Section("Rates and assumptions", "", inputs),
         ],
-    }
-    for name, at in {"Abolished": 0, f"Cut by {whole(1 - level)}": level, "As today": 1}.items():
-        columns[name] = [percent(each.chance(at)) for each in rows.values()]
-    assumed = [described(key, value_of(cases.assumptions, key)) for key in worst.case.changes]
-    combined = [described(key, value) for key, value in worst.case.changes.items()]
-    by_draw = (cases.assumed.needs > 0).mean(axis=1)
-    notes = [
-        "The premium needed is a share of today's, with every rate and cap in proportion, ± one "
-        "standard error. The last three columns are chances of a deficit. The advised level is "
-        "the highest that a single test needs, plus two standard errors, rounded up.",
-        f"As assumed, {words.listed(assumed)}. A single test of one of these takes the bad end of "
-        f"its range. The bad combination moves all of them halfway: {words.listed(combined)}.",
-        f"The filings give no ratings, so they are drawn at random, {DRAWS} times, and the "
-        "standard errors cover that. From "
-        f"draw to draw, with {cases.assumed.needs.shape[1]} futures each, the chance of a deficit "
-        f"as assumed and with no premium runs from {percent(by_draw.min())} to "
-        f"{percent(by_draw.max())}. Rates stay at the chosen share for all {YEARS} years, and "
-        "sponsors do not respond to the cut, except in the test of what they pay in.",
+        notes=cut.shapes.notes,
+    )
+
+
+def _enough(spread: Spread, level: int) -> str:
+    return f"{(spread.cases[KEPT] <= level / 100).sum()} of {len(spread.cases)}"
+
+
+def _answer(spread: Spread) -> str:
+    fund, most = spread.assumptions.fund, spread.range(KEPT)[1]
+    drivers = spread.drivers(f"{KEPT}, 0", 1)
+    if list(drivers.index) != [ENDING]:
+        raise ValueError(f"This study is worded for an answer that turns on {ENDING}.")
+    since, before = drivers.loc[ENDING]
+    safe = 1 - max(most, spread.range(MATCHED)[1])
+    advice = (
+        f"A cut of {whole(safe)} survives the range, however the fund invests."
+        if safe >= 0.05
+        else f"No size of cut is advised. One of {whole(max(1 - most, 0))} is the most that "
+        "survives the range, and almost none does if the fund holds only matching bonds."
+    )
+    return (
+        f"Across the plausible range, PBGC needs {spread.span(KEPT, whole)} of today's premium "
+        f"for a {whole(CONFIDENCE)} chance of no deficit in {YEARS} years, if the American pension "
+        f"guarantee fund keeps its surplus of {money(fund.assets - fund.liabilities)}. Today's "
+        f"premium is enough in {_enough(spread, 100)} cases, and none at all in "
+        f"{_enough(spread, 0)}. The answer turns most on how often a failed employer hands over "
+        f"its plan. With no premium, the chance of a deficit is {whole(since)} if that stays as "
+        f"it has been since 2005, and {whole(before)} if it is as it was until then. {advice} "
+        "Whoever cuts should keep the surplus, and the power to raise premiums again."
+    )
+
+
+def _holds(spread: Spread) -> list[Block]:
+    rows = [
+        (
+            f"{level}%",
+            spread.span(figure, percent),
+            percent(spread.central[figure]),
+            percent(spread.cases[figure].mean()),
+            _enough(spread, level),
+        )
+        for level in (100, 75, 50, 25, 0)
+        for figure in [f"{KEPT}, {level}"]
     ]
-    levels = np.linspace(0, 1, 21)
+    headings = ("Share of today's premium", "Chance of a deficit", "As assumed", "Mean of cases")
+    chances = spread.cases[[f"{KEPT}, {level}" for level in LEVELS]]
+    lines = {
+        "90th percentile of cases": chances.quantile(0.9),
+        "Mean of cases": chances.mean(),
+        "10th percentile of cases": chances.quantile(0.1),
+    }
     chart = Lines(
-        f"The chance of a deficit in any of {YEARS} years",
-        [Series(name, levels, [each.chance(at) for at in levels]) for name, each in main.items()],
+        f"The chance of a deficit in any of {YEARS} years, with the surplus kept",
+        [Series(name, [x / 100 for x in LEVELS], list(y)) for name, y in lines.items()],
         Axis("Premium, as a share of today's", "share"),
         Axis(kind="share"),
-        references={"The limit": 1 - CONFIDENCE},
+        references={"The limit": _LIMIT},
     )
-    kinds: Any = dict.fromkeys(list(columns)[1:], "number")
-    table = Sheet("", columns, kinds, notes=notes, verbatim=True)
-    return Section("The level, case by case", "", [chart, table])
-
-
-def _shapes_section(cases: Cases, shapes: Shapes) -> Section:
-    found = shapes.compared
-    even, searched, flat, british = map(
-        study.by_name(found).__getitem__, (EVEN, SEARCHED, FLAT, BRITISH)
-    )
-    won, tried = study.cases_won(found, BRITISH, EVEN)
-    blocks: list[Block] = [
-        f"Today's premium is {_rates(shapes.today)}. An even cut makes it {_rates(shapes.even)}, "
-        f"and lowers these plans' bills from {money(shapes.revenue_today)} to "
-        f"{money(even['revenue'])}. Some plans then pay {percent(even['cross_subsidy'])} of the "
-        "total for the risks of others; this is the cross-subsidy.",
-        f"A search of those three amounts, at the same revenue, found {_rates(shapes.searched)}. "
-        f"Its cross-subsidy is {percent(searched['cross_subsidy'])}, and that of a flat premium "
-        f"alone is {percent(flat['cross_subsidy'])}. The formula cannot do much better, because "
-        "it takes no account of how likely an employer is to fail.",
-        f"The British levy of 2011/12 does, and would need a new formula in law. It gives "
-        f"{percent(british['cross_subsidy'])}, and is fairer than the even cut in {won} of the "
-        f"{tried} other cases tried. That is a best case, since it is billed on the same drawn "
-        f"ratings by which it is judged. The weakest tenth of employers would pay "
-        f"{whole(british['weakest_sponsors_share'])} of it, against "
-        f"{whole(even['weakest_sponsors_share'])}. To raise "
-        f"as much over {YEARS} years its bills must start {british['lifetime_scale']:.1f} times as "
-        "high.",
-        "The study of the British levy on American plans finds more cross-subsidy for the same "
-        f"levy, because there it must raise the whole of PBGC's premium of {YEAR}, and here only "
-        f"{money(even['revenue'])}. Its cap on each plan's bill stays where it is, so the more it "
-        "must raise, the more the cap shifts from the riskiest plans to the rest.",
-        f"The table is for the hardest single test, where {cases.hardest.case.words}, with "
-        "sponsors that respond. It has one draw of ratings, so read the differences and not the "
-        f"levels. {words.safety(found)} {words.matching(found)}",
-        replace(scorecard(found), title=""),
+    on_average = next((x for x in LEVELS if chances[f"{KEPT}, {x}"].mean() <= _LIMIT), 100)
+    return [
+        f"Over {YEARS} years, today's rates collect {spread.span('premiums', money)} against "
+        f"claims of {spread.span('claims', money)}, and the premiums are the larger in "
+        f"{(spread.cases.premiums > spread.cases.claims).sum()} of the cases. So they are above "
+        "the expected cost. What is in doubt is how much the worst futures need.",
+        chart,
+        study.table((*headings, "Cases within the limit"), rows, slice(1, None)),
+        "A reader who takes every case as equally likely, and wants the limit met on average, "
+        f"would keep {on_average}% of today's premium. That trusts the judged ranges as odds, and "
+        f"breaks the limit in {(spread.cases[KEPT] > on_average / 100).sum()} of the cases. Every "
+        f"rate and cap is cut in proportion for all {YEARS} years, and sponsors do not respond.",
     ]
-    return Section("The shape", "", blocks)
+
+
+def _outside(spread: Spread) -> list[Block]:
+    needs = {name: (name, whole) for name in (*SPENT, MATCHED, CRASH)}
+    return [
+        "These choices and events are not among the ranged assumptions. The table gives the share "
+        "of today's premium that is needed with each.",
+        study.range_table(spread, needs),
+        f"Spending half of the surplus raises the top of the range from "
+        f"{whole(spread.range(KEPT)[1])} to {whole(spread.range(HALF)[1])}. Matching bonds raise "
+        "it too. The fund is otherwise assumed to hold some equities, and longer bonds than its "
+        "liabilities need, which gain when falling rates swell claims. The last row imposes the "
+        "markets of 2000-02 at once, and still asks for the same confidence afterwards.",
+    ]
+
+
+def _shapes_section(shapes: Findings) -> Section:
+    spread, others = shapes.spread, list(SHAPES)[1:]
+    fairer = [f"“{name}”" for name in others if study.is_fairer(spread, name, EVEN)]
+    verdict = (
+        f"Across the range, {' and '.join(fairer)} would be fairer than an even cut."
+        if fairer
+        else "None is clearly fairer than an even cut across the range."
+    )
+    blocks: list[Block] = [
+        study.range_table(spread, study.subsidy_rows(spread, list(SHAPES))),
+        " ".join(study.step(spread, name, EVEN) for name in others),
+        "None comes near to fair, because the law's formula takes no account of how likely an "
+        "employer is to fail. The study of the British levy on American plans tries one that does.",
+        study.FAIRNESS,
+    ]
+    text = (
+        "Today's premium is a flat charge for each member and a capped charge on the shortfall. "
+        f"Each shape here raises {whole(float(_SHARE))} as much, for illustration. {verdict}"
+    )
+    return Section("The shape of a cut", text, blocks)

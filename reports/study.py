@@ -26,6 +26,8 @@ _EVIDENCE = {  # by assumption, or else by its section
     "claim.ending_share": "A count of failed sponsors of underfunded plans, and of how many handed "
     "them over, before and since the funding reform of 2006",
     "claim.distress_loss": "Each failed plan's last filings, beside its assets when taken over",
+    "claim.guaranteed_share": "The law's limit on the guarantee, applied to members' benefits",
+    "claim.missed_contributions": "What failed sponsors paid in during their last year",
     "claim.recovery": "Recoveries from failed sponsors, case by case",
     "claim": "The fund's valuations of plans at takeover, beside their last filings",
     _MIX: "Ratings or credit scores matched to the filings",

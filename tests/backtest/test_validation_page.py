@@ -48,7 +48,10 @@ def test_the_back_test_from_2019(real_data):
         *gaps(years),
         *gaps([each["calendar_year"] for each in years]),
         *bills(years, "simulated", "low", "high", "actual"),
-        *([f"{x['plans_gone'][part]:,.0f}" for x in departures] for part in ("simulated", "actual")),
+        *(
+            [f"{x['plans_gone'][part]:,.0f}" for x in departures]
+            for part in ("simulated", "actual")
+        ),
         [f"{each['claims']['simulated'] / 1e9:.1f}" for each in departures],
     )
 
@@ -93,5 +96,8 @@ def test_the_projection_by_its_parts(real_data):
     assert list(parts[TOTAL]) == pytest.approx(net_position(paths, 0)[-1] * paths.discount[-1])
     assert_shown(*rows_of(parts))
     ends = run.model.assumptions.basis["claim.ending_share"].range
-    for assume in (matching(run.model.assumptions.fund), *({"claim.ending_share": x} for x in ends)):
+    for assume in (
+        matching(run.model.assumptions.fund),
+        *({"claim.ending_share": x} for x in ends),
+    ):
         assert_shown(rows_of(parts_of(projected(plans, assume)))[-1][1:4])
