@@ -8,7 +8,7 @@ from guarantee.comparison.result import compared_of
 from guarantee.reporting.comparison import words
 from guarantee.reporting.kit.page import Report, Section
 from reports import study
-from reports.filings import BASIS, YEAR, known_plans, money, nameless
+from reports.filings import BASIS, FINGERPRINT_STEP, YEAR, known_plans, money, nameless
 from reports.plausible import Findings, fairness_of, inputs_of, spread_of
 from reports.study import points, subsidy, whole
 
@@ -19,7 +19,7 @@ DESIGNS = [AMERICAN, *BRITISH, FAIR]
 
 
 def fingerprint(path: Path) -> dict[str, Any]:
-    plans = known_plans(path).plans
+    plans = known_plans(path, FINGERPRINT_STEP).plans
     return study.fingerprint_of(plans, DESIGNS, **_options(plans))
 
 
@@ -46,22 +46,25 @@ def worded(findings: Findings) -> Report:
     if not study.is_fairer(spread, best, AMERICAN):
         raise ValueError("This study is worded for a British levy that is fairer across the range.")
     american, british = (study.by_name(found)[name] for name in (AMERICAN, best))
-    gain, scale = study.gain(spread, best, AMERICAN), british["lifetime_scale"]
+    gain = study.gain(spread, best, AMERICAN)
+    claimed = next(x["cross_subsidy"] for x in found.ranking if x["assumption"] == "claim_value")
+    by_claims = claimed[AMERICAN] - claimed[best]
     answer = (
         f"Across the plausible range, the British levy of {BRITISH[best]} would leave "
         f"{spread.span(subsidy(best), whole)} of the revenue paid by some plans for the risks of "
         f"others, against {spread.span(subsidy(AMERICAN), whole)} under the premium of PBGC, the "
         "American guarantee fund. It charges more where the employer is likelier to fail, and is "
         f"fairer in {(gain.cases.gap > 0).sum()} of {len(gain.cases)} cases. So the direction "
-        "holds, but the size of the gain does not, and it assumes accurate ratings, which the "
+        "holds, though the size of the gain is less sure, and it assumes accurate ratings, which the "
         "filings lack. The weakest tenth of employers would pay about "
         f"{whole(british['weakest_sponsors_share'])} of the total, against "
-        f"{whole(american['weakest_sponsors_share'])}. Rate the employers before setting any rate."
+        f"{whole(american['weakest_sponsors_share'])}. The employers should be rated before any rate is set."
     )
     holds = [
-        study.range_table(spread, study.subsidy_rows(spread, [AMERICAN, other, best])),
-        f"{study.step(spread, best, AMERICAN)} {study.step(spread, other, AMERICAN)} "
-        f"{study.step(spread, best, other)}",
+        f"In the tables, {AMERICAN} is PBGC's premium, and the British levy is "
+        f"{words.listed([f'{name} for {year}' for name, year in BRITISH.items()])}.",
+        study.range_table(spread, study.subsidy_rows([AMERICAN, other, best])),
+        study.steps(spread, [(AMERICAN, best), (AMERICAN, other), (other, best)]),
         f"Each design's rates are set once, to raise PBGC's {money(american['revenue'])} as "
         "assumed, and then stand in every case. No design comes near to fair. The British caps "
         "stay where they are, so at this revenue they shift much of the cost from the riskiest "
@@ -69,11 +72,15 @@ def worded(findings: Findings) -> Report:
     ]
     outside = [
         study.rating_errors(found, best, AMERICAN),
-        "The range is for fairness, and the study does not show that either design makes PBGC "
-        f"safer. To match PBGC's income over the years, the first year's bills under “{best}” "
-        f"must be {scale:.2f} times as large, so a difference in safety below may come from "
-        "collecting earlier. Those figures are for a fund that opens with nothing, whereas PBGC "
-        "has a large surplus.",
+        "Grades are drawn without regard to a plan's funding. Real weak employers probably have "
+        "the worse funded plans, so PBGC's charge on shortfalls may already reach them better "
+        "than it does here. Fairness is also judged by the option value of the cover. Judged by "
+        f"the simulation's own terms for a claim, the gain is {points(by_claims)} points.",
+        "Safety was not tested across the range, and the study does not claim that either design "
+        "is safer. As assumed, and for the same income, a fund that opened with nothing would have "
+        f"a {whole(british['any_deficit_probability'])} chance of a deficit under “{best}” and "
+        f"{whole(american['any_deficit_probability'])} under PBGC's premium. PBGC itself has a "
+        "large surplus.",
         "A bill never pushes an employer into failure in the model, though the British levy falls "
         "on those least able to pay. How strongly employers react is a judgement. They are taken "
         f"to put an extra {money(british['response']['contributions'])} into their plans under "
@@ -86,16 +93,15 @@ def worded(findings: Findings) -> Report:
 
 
 def _terms() -> Section:
-    british = words.listed([f"{name} for {year}" for name, year in BRITISH.items()])
     return Section(
         "What is compared",
         "",
         [
-            f"In the tables, {AMERICAN} is PBGC's premium of {YEAR}: a charge for each member and "
-            "a capped charge on the plan's shortfall. The levy of Britain's Pension Protection "
-            f"Fund appears in two forms, {british}. Each is a small charge on liabilities and a "
-            "capped charge on the shortfall times the employer's chance of failing. The last "
-            f"design, {FAIR}, is no country's law: it bills in proportion to the fair premium.",
+            "PBGC's premium is a charge for each member and a capped charge on the plan's "
+            "shortfall. Each form of the levy of Britain's Pension Protection Fund is a small "
+            "charge on liabilities and a capped charge on the shortfall times the employer's "
+            f"chance of failing. The last design, {FAIR}, is no country's law: it bills in "
+            "proportion to the fair premium.",
             study.FAIRNESS,
         ],
     )

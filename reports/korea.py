@@ -82,7 +82,7 @@ def worded(findings: Findings) -> Report:
     chosen = FIRST
     for name in stages:  # a later design asks more of plans, so must earn its place
         chosen = name if study.is_fairer(spread, name, chosen) else chosen
-    rows = study.subsidy_rows(spread, list(stages)) | {"Claims in ten years": ("claims", money)}
+    rows = study.subsidy_rows(list(stages)) | {"Claims in ten years": ("claims", money)}
     for name in (FIRST, UNCAPPED):
         rows |= {
             f"{name}: premiums in ten years": (f"premiums, {name}", money),
@@ -90,10 +90,9 @@ def worded(findings: Findings) -> Report:
             f"{name}: first year's bills needed": (f"bills, {name}", money),
             f"{name}: or opening capital needed": (f"capital, {name}", money),
         }
-    steps = (*pairwise(CHARGES), ("Stage 2", UNCAPPED))
     holds = [
         study.range_table(spread, rows),
-        " ".join(study.step(spread, after, before) for before, after in steps),
+        study.steps(spread, [*pairwise(CHARGES), ("Stage 2", UNCAPPED)]),
         f"Each stage's rates are set once, to raise {money(stages[FIRST]['revenue'])} as assumed, "
         f"which is about {MARGIN:g} times the fair price of a year's cover. The fund opens with "
         f"nothing. What is needed is for a {whole(CONFIDENCE)} chance of no deficit in ten years, "

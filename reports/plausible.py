@@ -1,4 +1,4 @@
-"""Any figures across the plausible range: every ranged assumption drawn together, and each alone."""
+"""Figures across the plausible range: every ranged assumption drawn together, and each alone."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass

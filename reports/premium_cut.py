@@ -203,8 +203,8 @@ def _shapes_section(shapes: Findings) -> Section:
         else "None is clearly fairer than an even cut across the range."
     )
     blocks: list[Block] = [
-        study.range_table(spread, study.subsidy_rows(spread, list(SHAPES))),
-        " ".join(study.step(spread, name, EVEN) for name in others),
+        study.range_table(spread, study.subsidy_rows(list(SHAPES))),
+        study.steps(spread, [(EVEN, name) for name in others]),
         "None comes near to fair, because the law's formula takes no account of how likely an "
         "employer is to fail. The study of the British levy on American plans tries one that does.",
         study.FAIRNESS,

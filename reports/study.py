@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -56,7 +56,7 @@ def whole(share: float) -> str:
 
 
 def points(share: float) -> str:
-    return words.signed(f"{100 * share:.1f}")
+    return f"{100 * share:.1f}".replace("-", "−")
 
 
 def by_name(found: Compared) -> dict[str, dict[str, Any]]:
@@ -76,12 +76,15 @@ def is_fairer(spread: Spread, design: str, over: str) -> bool:
     return bool((gain(spread, design, over).cases.gap >= words.LEAST_GAP).mean() >= HOLDS)
 
 
-def step(spread: Spread, design: str, over: str) -> str:
-    found = gain(spread, design, over)
-    return (
-        f"“{design}” is fairer than “{over}” in {(found.cases.gap > 0).sum()} of the "
-        f"{len(found.cases)} cases, with a gain of {found.span('gap', points)} points."
-    )
+def steps(spread: Spread, pairs: Iterable[tuple[str, str]]) -> Sheet:
+    """What is gained in fairness by going from the first design of each pair to the second."""
+    rows = [
+        (f"From “{old}” to “{new}”", found.span("gap", points), f"{won.sum()} of {len(won)}")
+        for old, new in pairs
+        for found in [gain(spread, new, old)]
+        for won in [found.cases.gap > 0]
+    ]
+    return table(("Change", "Gain, in points", "Cases with a gain"), rows, slice(1, None))
 
 
 def table(headings: Sequence[str], rows: Sequence[Sequence[str]], numbers: slice) -> Sheet:
@@ -97,7 +100,7 @@ def range_table(spread: Spread, rows: Mapping[str, tuple[str, Show]]) -> Sheet:
     return table(("Figure", "Plausible range", "As assumed"), cells, slice(1, None))
 
 
-def subsidy_rows(spread: Spread, designs: Sequence[str]) -> dict[str, tuple[str, Show]]:
+def subsidy_rows(designs: Sequence[str]) -> dict[str, tuple[str, Show]]:
     return {f"Cross-subsidy under “{name}”": (subsidy(name), whole) for name in designs}
 
 
@@ -141,15 +144,15 @@ def opening(
 
 
 def command(name: str, path: Path | None) -> Preformatted:
-    words = f"python -m reports.remake {name} {path.name if path else ''}"
-    return Preformatted(words.strip(), "To run it again")
+    line = f"python -m reports.remake {name} {path.name if path else ''}"
+    return Preformatted(line.strip(), "To run it again")
 
 
 def comparison_study(
     findings: Findings, name: str, title: str, answer: str, first: Sequence[Section]
 ) -> Report:
     """The usual report, as assumed, behind the study's own opening."""
-    usual = comparison_report(findings.found)
+    usual = comparison_report(replace(findings.found, fairest=None))  # the range tests the ranking
     detail, *rest, last = usual.sections
     detail = replace(detail, text="From here on, the figures are for the central assumptions.")
     last = replace(last, blocks=[command(name, findings.path), *last.blocks])
@@ -160,7 +163,8 @@ def comparison_study(
 def fingerprint_of(plans: Source, designs: Sequence[Any], **options: Any) -> dict[str, Any]:
     """A digest of the assumptions, and figures that take seconds and move with the model."""
     found = compared_of(guarantee.compare_designs(plans, designs, scenarios=_FEW, **options))
-    values = json.dumps(found.assumptions.model_dump(exclude={"basis"}), sort_keys=True)
+    ranges = {key: basis.range for key, basis in found.assumptions.basis.items()}
+    values = json.dumps([found.assumptions.model_dump(exclude={"basis"}), ranges], sort_keys=True)
     figures = {"plans": len(found.fair), "fair premiums": found.fair.sum()}
     for name, each in by_name(found).items():
         figures |= {f"{key}, {name}": each[key] for key in ("revenue", "cross_subsidy")}

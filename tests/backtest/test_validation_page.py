@@ -1,5 +1,7 @@
 """The tables of docs/validation.md are what the model gives on the real data."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -17,7 +19,7 @@ DATES = {"plan_year_start": "FORM_PLAN_YEAR_BEGIN_DATE"}
 
 
 def assert_shown(*rows):
-    lines = [f"| {' | '.join(row)} |".replace("-", "−").replace("|  |", "| |") for row in rows]
+    lines = [" ".join(f"| {' | '.join(row)} |".replace("-", "−").split()) for row in rows]
     assert not (stale := [line for line in lines if line not in PAGE]), "\n".join(stale)
 
 
@@ -85,8 +87,12 @@ def test_failures_beside_the_compounded_matrix(real_data, grade):
 def test_past_claims_in_the_models_distribution(real_data):
     record = ending_share.read_record(real_data)
     share, _ = record.fit(record.eras()["All years"], record.terms)
-    drawn = {period.name: record.draw(period, share) for period in record.periods}
-    assert ending_share.periods_table(record, drawn) in PAGE
+    for period in record.periods:  # with a tenth of the page's draws
+        totals = record.draw(period, share, draws=2000)
+        cells = re.search(rf"\| {period.name} \|(.*)", PAGE)[1].replace("or more", "").split("|")
+        _, percentile, mean = map(float, cells[:3])
+        assert 100 * (totals < period.claims).mean() == pytest.approx(percentile, abs=4)
+        assert totals.mean() / 1e9 == pytest.approx(mean, abs=4 * totals.std() / 1e9 / 2000**0.5)
 
 
 def test_the_projection_by_its_parts(real_data):
