@@ -55,10 +55,10 @@ def worded(findings: Findings) -> Report:
         f"others, against {spread.span(subsidy(AMERICAN), whole)} under the premium of PBGC, the "
         "American guarantee fund. It charges more where the employer is likelier to fail, and is "
         f"fairer in {(gain.cases.gap > 0).sum()} of {len(gain.cases)} cases. So the direction "
-        "holds, though the size of the gain is less sure, and it assumes accurate ratings, which the "
-        "filings lack. The weakest tenth of employers would pay about "
+        "holds. The size of the gain turns on how strong the employers are, and assumes accurate "
+        "ratings, which the filings lack. As assumed, the weakest tenth of employers would pay "
         f"{whole(british['weakest_sponsors_share'])} of the total, against "
-        f"{whole(american['weakest_sponsors_share'])}. The employers should be rated before any rate is set."
+        f"{whole(american['weakest_sponsors_share'])}. No rate is advised without ratings."
     )
     holds = [
         f"In the tables, {AMERICAN} is PBGC's premium, and the British levy is "

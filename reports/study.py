@@ -56,7 +56,7 @@ def whole(share: float) -> str:
 
 
 def points(share: float) -> str:
-    return f"{100 * share:.1f}".replace("-", "−")
+    return f"{100 * share:z.1f}".replace("-", "−")
 
 
 def by_name(found: Compared) -> dict[str, dict[str, Any]]:
@@ -109,7 +109,7 @@ def unknowns(spread: Spread, figure: str, heading: str, show: Show, count: int =
     rows = []
     for key, ends in spread.drivers(figure, count).iterrows():
         low, high = spread.assumptions.basis[key].range or (0, 0)
-        span = "stronger to weaker" if key == _MIX else f"{low:g} to {high:g}"
+        span = "stronger to weaker" if key == _MIX else f"{low:g}\u00a0to\u00a0{high:g}"
         evidence = _EVIDENCE.get(key) or _EVIDENCE.get(key.partition(".")[0], _FORECAST)
         rows.append((f"{MEANINGS[key]} ({span})", " to ".join(map(show, ends)), evidence))
     return table(("Unknown", heading, "Evidence that would settle it"), rows, slice(1, 2))
@@ -133,7 +133,8 @@ def opening(
     method = (
         f"Every assumption that has a stated range was drawn at once, {len(spread.cases)} times. "
         "The plausible range runs from the 10th to the 90th percentile of those cases, so one in "
-        "ten lies beyond each end. Many of the stated ranges are judgements."
+        "ten lies beyond each end. Many of the stated ranges are judgements, and with so few cases "
+        "the ends are rough."
     )
     alone = "Here one assumption at a time goes from the low end of its own range to the high end."
     return [
