@@ -6,7 +6,7 @@ from typing import Any
 import guarantee
 from guarantee.comparison.result import compared_of
 from guarantee.reporting.comparison import words
-from guarantee.reporting.kit.page import Report, Section
+from guarantee.reporting.kit.page import Block, Report, Section
 from reports import study
 from reports.filings import BASIS, FINGERPRINT_STEP, YEAR, known_plans, money, nameless
 from reports.plausible import Findings, fairness_of, inputs_of, spread_of
@@ -60,7 +60,7 @@ def worded(findings: Findings) -> Report:
         f"{whole(british['weakest_sponsors_share'])} of the total, against "
         f"{whole(american['weakest_sponsors_share'])}. No rate is advised without ratings."
     )
-    holds = [
+    holds: list[Block] = [
         f"In the tables, {AMERICAN} is PBGC's premium, and the British levy is "
         f"{words.listed([f'{name} for {year}' for name, year in BRITISH.items()])}.",
         study.range_table(spread, study.subsidy_rows([AMERICAN, other, best])),

@@ -13,7 +13,7 @@ from guarantee.core.display import Display, percent
 from guarantee.core.table import Table
 from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.reporting.comparison import words
-from guarantee.reporting.kit.page import Report, Section
+from guarantee.reporting.kit.page import Block, Report, Section
 from guarantee.risk.exposure import floats
 from guarantee.simulation.futures import Settings
 from guarantee.synthetic.profiles import KOREAN_PLANS, PROFILES
@@ -90,7 +90,7 @@ def worded(findings: Findings) -> Report:
             f"{name}: first year's bills needed": (f"bills, {name}", money),
             f"{name}: or opening capital needed": (f"capital, {name}", money),
         }
-    holds = [
+    holds: list[Block] = [
         study.range_table(spread, rows),
         study.steps(spread, [*pairwise(CHARGES), ("Stage 2", UNCAPPED)]),
         f"Each stage's rates are set once, to raise {money(stages[FIRST]['revenue'])} as assumed, "
@@ -99,8 +99,9 @@ def worded(findings: Findings) -> Report:
         "by scaling every year's bills alike or by capital alone. Bills on shortfalls fall as "
         "employers clear them, while claims go on.",
     ]
-    turns = [
-        study.unknowns(spread, f"bills, {FIRST}", f"Bills needed, {FIRST}", money),
+    turns: list[Block] = [
+        f"The first table is for the first year's bills under “{FIRST}”.",
+        study.unknowns(spread, f"bills, {FIRST}", "Bills needed", money),
         f"The next table is for the fairness that “{UNCAPPED}” gains on “{FIRST}”.",
         study.unknowns(study.gain(spread, UNCAPPED, FIRST), "gap", "Gain, in points", points, 2),
     ]
@@ -117,23 +118,27 @@ def _answer(findings: Findings, chosen: str) -> str:
     spread, money = findings.spread, Display(findings.found.currency).compact
     shares = [f"{spread.span(subsidy(n), whole)} under {n}" for n in (FIRST, "Stage 2", UNCAPPED)]
     advice = (
-        f"Stage 2, which {CHARGES['Stage 2']}, but with a much looser cap on that charge than the "
-        "one it borrows from Britain"
+        f"Stage 2, which {CHARGES['Stage 2']}, but without the cap on that charge that it borrows "
+        "from Britain"
         if chosen == UNCAPPED
         else f"{chosen}, which {CHARGES[chosen]}"
     )
-    further = f" Stage 3, which {CHARGES['Stage 3']}, is not shown to be fairer than Stage 2."
-    return (
+    said = [
         "Across the plausible range, the share of the levy that some plans would pay for the risks "
         f"of others is {words.listed(shares)}. If employers can be rated well, aim for {advice}."
-        + further
-        * (not study.is_fairer(spread, "Stage 3", "Stage 2"))
-        + f" No rate is advised. For a {whole(CONFIDENCE)} chance of no deficit in ten years, a "
-        f"fund that opened with nothing under {FIRST} would need first-year bills of "
+    ]
+    if chosen == UNCAPPED and not study.is_fairer(spread, "Stage 2", FIRST):
+        said.append("With that cap, its gain does not survive the range.")
+    if not study.is_fairer(spread, "Stage 3", "Stage 2"):
+        said.append(f"Stage 3, which {CHARGES['Stage 3']}, adds no fairness.")
+    said.append(
+        f"No rate is advised: for a {whole(CONFIDENCE)} chance of no deficit in ten years, a fund "
+        f"that opened with nothing under {FIRST} would need first-year bills of "
         f"{spread.span(f'bills, {FIRST}', money)}."
-        + " The plans and their ratings are synthetic, so even that is too sure."
-        * ("synthetic" in words.about(findings.found))
     )
+    if "synthetic" in words.about(findings.found):
+        said.append("The plans and their ratings are synthetic, so the true range is wider.")
+    return " ".join(said)
 
 
 def _outside(findings: Findings) -> list[str]:

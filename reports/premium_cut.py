@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import guarantee
-from guarantee.comparison.result import compared_of, rates_sheet
+from guarantee.comparison.result import compared_of
 from guarantee.core.display import percent
 from guarantee.core.sheet import Sheet
 from guarantee.levy.design import load_design
@@ -41,6 +41,7 @@ SHAPES: dict[str, dict[str, Any]] = {
     "No flat charge": {"flat_rate": 0},
     "No cap": {"participant_cap": "none"},
 }
+_RATES = ("flat_rate", "variable_rate", "participant_cap")
 _SHARE = Decimal("0.5")  # of today's premium, at which the shapes are compared
 _LIMIT = 1 - CONFIDENCE
 
@@ -60,9 +61,9 @@ def fingerprint(path: Path) -> dict[str, Any]:
 
 def findings(path: Path, scenarios: int) -> Cut:
     filings, law, count = known_plans(path), load_design(TODAY), study.cases_for(scenarios)
-    plans, rates = filings.plans, ("flat_rate", "variable_rate", "participant_cap")
+    plans = filings.plans
     today = guarantee.compute_levies(plans, "pbgc", law.year, liability_basis=BASIS).total
-    even = {name: _SHARE * law.periods[0].values[name].value for name in rates}
+    even = {name: _SHARE * law.periods[0].values[name].value for name in _RATES}
     options: dict[str, Any] = {"liability_basis": BASIS, "assumptions": SET}
     with TemporaryDirectory() as folder:
         files = [Path(folder, f"{name}.toml") for name in SHAPES]
@@ -84,15 +85,14 @@ def findings(path: Path, scenarios: int) -> Cut:
 
 def worded(cut: Cut) -> Report:
     spread, found = cut.levels, cut.shapes.found
-    turns = [
+    turns: list[Block] = [
         study.unknowns(spread, f"{KEPT}, 0", "Chance of a deficit with no premium", whole, 5),
-        "The ends of the first row are not guesses. They are the shares that reproduce PBGC's own "
+        "The ends of the first row are the shares that would reproduce PBGC's own "
         "claims since 2005, and up to 2005. So the question is largely whether the losses of "
         "2001-05 belong to an era that has ended. Quiet years alone cannot show that.",
     ]
-    inputs = [
+    inputs: list[Block] = [
         study.command("premium-cut", cut.shapes.path),
-        rates_sheet(found.entries),
         assumptions_sheet(found.assumptions),
     ]
     return Report(
@@ -124,18 +124,18 @@ def _answer(spread: Spread) -> str:
     advice = (
         f"A cut of {whole(safe)} survives the range, however the fund invests."
         if safe >= 0.05
-        else f"No size of cut is advised. One of {whole(max(1 - most, 0))} is the most that "
-        "survives the range, and almost none does if the fund holds only matching bonds."
+        else f"A cut of up to about {whole(round(max(1 - most, 0), 1))} survives the range, but "
+        "not if the fund holds only bonds that match its liabilities, so no figure is advised."
     )
     return (
-        f"Across the plausible range, PBGC needs {spread.span(KEPT, whole)} of today's premium "
-        f"for a {whole(CONFIDENCE)} chance of no deficit in {YEARS} years, if the American pension "
-        f"guarantee fund keeps its surplus of {money(fund.assets - fund.liabilities)}. Today's "
-        f"premium is enough in {_enough(spread, 100)} cases, and none at all in "
-        f"{_enough(spread, 0)}. The answer turns most on how often a failed employer hands over "
-        f"its plan. With no premium, the chance of a deficit is {whole(since)} if that stays as "
-        f"it has been since 2005, and {whole(before)} if it is as it was until then. {advice} "
-        "Whoever cuts should keep the surplus, and the power to raise premiums again."
+        f"Across the plausible range, PBGC, the American pension guarantee fund, needs "
+        f"{spread.span(KEPT, whole)} of today's premium for a {whole(CONFIDENCE)} chance of no "
+        f"deficit in {YEARS} years. Today's premium meets that test in {_enough(spread, 100)} "
+        f"cases, and abolition meets it in {_enough(spread, 0)}. The answer turns most on how "
+        "often a failed employer hands over its plan. With no premium, the chance of a deficit is "
+        f"{whole(since)} if that stays as it has been since 2005, and {whole(before)} if it is as "
+        f"it was until then. {advice} All this needs the surplus of "
+        f"{money(fund.assets - fund.liabilities)} to be left unspent."
     )
 
 
@@ -183,8 +183,8 @@ def _holds(spread: Spread) -> list[Block]:
 def _outside(spread: Spread) -> list[Block]:
     needs = {name: (name, whole) for name in (*SPENT, MATCHED, CRASH)}
     return [
-        "These choices and events are not among the ranged assumptions. The table gives the share "
-        "of today's premium that is needed with each.",
+        "The range assumes that the surplus is kept, and that the fund holds long bonds. The table "
+        "gives the share of today's premium that is needed otherwise, or after a crash.",
         study.range_table(spread, needs),
         f"Spending half of the surplus raises the top of the range from "
         f"{whole(spread.range(KEPT)[1])} to {whole(spread.range(HALF)[1])}. Matching bonds raise "
@@ -192,6 +192,10 @@ def _outside(spread: Spread) -> list[Block]:
         "liabilities need, which gain when falling rates swell claims. The last row imposes the "
         "markets of 2000-02 at once, and still asks for the same confidence afterwards.",
     ]
+
+
+def _dollars(rate: Any) -> str:
+    return f"${rate:,.0f}" if rate.is_finite() else "none"
 
 
 def _shapes_section(shapes: Findings) -> Section:
@@ -202,7 +206,13 @@ def _shapes_section(shapes: Findings) -> Section:
         if fairer
         else "None is clearly fairer than an even cut across the range."
     )
+    rates = [
+        (each.name, *(_dollars(each.assessment.design.changes[name]) for name in _RATES))
+        for each in shapes.found.entries
+    ]
+    headings = ("Shape", "For each member", "For each $1,000 short", "Cap for each member")
     blocks: list[Block] = [
+        study.table(headings, rates, slice(1, None)),
         study.range_table(spread, study.subsidy_rows(list(SHAPES))),
         study.steps(spread, [(EVEN, name) for name in others]),
         "None comes near to fair, because the law's formula takes no account of how likely an "

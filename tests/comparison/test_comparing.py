@@ -10,8 +10,17 @@ import pytest
 
 import guarantee
 from guarantee import InputError
+from guarantee.comparison.result import compared_of
 from guarantee.simulation.solvency import run_of
-from reports.plausible import needs_of, opening_capital
+from reports import korea
+from reports.plausible import (
+    fairness_of,
+    inputs_of,
+    needs_of,
+    opening_capital,
+    spread_of,
+    with_rating_errors,
+)
 from reports.remake import STUDIES, study
 from tests.support import ROOT, SAMPLES, STILL, plans_of, run
 
@@ -182,6 +191,20 @@ def test_a_study_of_any_registry_opens_with_the_plausible_range(tmp_path):
     page = (tmp_path / "study.html").read_text("utf-8")
     assert '<p class="lead">Across the plausible range' in page
     assert re.findall("<h2>(.*)</h2>", page)[0] == "What holds across the range"
+
+
+def test_a_studys_range_is_centred_on_the_comparisons_own_figures():
+    options = {"assumptions": "kr", "revenue": 6e9, "solvency": False}
+    found = compared_of(guarantee.compare_designs(SAMPLES["kr"], korea.DESIGNS[:2], **options))
+    inputs = inputs_of(found, SAMPLES["kr"], options)
+    spread = spread_of(inputs, fairness_of, 5, alone=False)
+    shares = {each.name: each.figures["cross_subsidy"] for each in found.entries}
+    assert list(spread.central) == pytest.approx(list(shares.values()))
+    assert with_rating_errors(found, 1) == pytest.approx(shares)
+    assert spread.cases.std().min() > 0
+    whole, few = inputs.table, korea.condensed(inputs.table, 50, 5)
+    assert len(few) < len(whole) / 2
+    assert 0.95 < sum(few.columns["assets"]) / sum(whole.columns["assets"]) < 1.05
 
 
 def test_the_opening_capital_is_just_enough():
