@@ -77,8 +77,8 @@ def worded(findings: Findings) -> Report:
         "than it does here. Fairness is also judged by the option value of the cover. Judged by "
         f"the simulation's own terms for a claim, the gain is {points(by_claims)} points.",
         "Safety was not tested across the range, and the study does not claim that either design "
-        "is safer. As assumed, and for the same income, a fund that opened with nothing would have "
-        f"a {whole(british['any_deficit_probability'])} chance of a deficit under “{best}” and "
+        "is safer. As assumed, and for the same income, the chance of a deficit for a fund that "
+        f"opens with nothing is {whole(british['any_deficit_probability'])} under “{best}” and "
         f"{whole(american['any_deficit_probability'])} under PBGC's premium. PBGC itself has a "
         "large surplus.",
         "A bill never pushes an employer into failure in the model, though the British levy falls "

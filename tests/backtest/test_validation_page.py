@@ -89,7 +89,7 @@ def test_past_claims_in_the_models_distribution(real_data):
     share, _ = record.fit(record.eras()["All years"], record.terms)
     for period in record.periods:  # with a tenth of the page's draws
         totals = record.draw(period, share, draws=2000)
-        cells = re.search(rf"\| {period.name} \|(.*)", PAGE)[1].replace("or more", "").split("|")
+        cells = re.search(rf"\n\| {period.name} \|(.*)", PAGE)[1].replace("or more", "").split("|")
         _, percentile, mean = map(float, cells[:3])
         assert 100 * (totals < period.claims).mean() == pytest.approx(percentile, abs=4)
         assert totals.mean() / 1e9 == pytest.approx(mean, abs=4 * totals.std() / 1e9 / 2000**0.5)
