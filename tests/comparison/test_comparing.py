@@ -10,10 +10,18 @@ import pytest
 
 import guarantee
 from guarantee import InputError
+from guarantee.comparison.result import compared_of
 from guarantee.simulation.solvency import run_of
-from reports.premium_cut_cases import needs_of
+from reports import korea
+from reports.plausible import (
+    fairness_of,
+    inputs_of,
+    needs_of,
+    opening_capital,
+    spread_of,
+    with_rating_errors,
+)
 from reports.remake import STUDIES, study
-from reports.study import opening_capital
 from tests.support import ROOT, SAMPLES, STILL, plans_of, run
 
 # With nothing moving, the fair premiums are probability × deficit: 30,000 and 10,000.
@@ -178,11 +186,25 @@ def test_an_american_study_is_current_and_names_no_plan(name, real_data):
     assert not [each for each in names if f" {each} " in text]
 
 
-def test_a_study_of_any_registry_opens_with_its_answer(tmp_path):
+def test_a_study_of_any_registry_opens_with_the_plausible_range(tmp_path):
     study("korea", SAMPLES["kr"], 50, tmp_path / "study.html")
     page = (tmp_path / "study.html").read_text("utf-8")
-    assert '<p class="lead">Aim for Stage' in page
-    assert re.findall("<h2>(.*)</h2>", page)[:2] == ["How sure this is", "What would change it"]
+    assert '<p class="lead">Across the plausible range' in page
+    assert re.findall("<h2>(.*)</h2>", page)[0] == "What holds across the range"
+
+
+def test_a_studys_range_is_centred_on_the_comparisons_own_figures():
+    options = {"assumptions": "kr", "revenue": 6e9, "solvency": False}
+    found = compared_of(guarantee.compare_designs(SAMPLES["kr"], korea.DESIGNS[:2], **options))
+    inputs = inputs_of(found, SAMPLES["kr"], options)
+    spread = spread_of(inputs, fairness_of, 5, alone=False)
+    shares = {each.name: each.figures["cross_subsidy"] for each in found.entries}
+    assert list(spread.central) == pytest.approx(list(shares.values()))
+    assert with_rating_errors(found, 1) == pytest.approx(shares)
+    assert spread.cases.std().min() > 0
+    whole, few = inputs.table, korea.condensed(inputs.table, 50, 5)
+    assert len(few) < len(whole) / 2
+    assert 0.95 < sum(few.columns["assets"]) / sum(whole.columns["assets"]) < 1.05
 
 
 def test_the_opening_capital_is_just_enough():
