@@ -10,8 +10,7 @@ import pandas as pd
 
 import guarantee
 from guarantee.risk.sections import Fund
-from guarantee.simulation.draws import scenario_keys
-from guarantee.simulation.economy import economy
+from guarantee.simulation.futures import world_of
 from guarantee.simulation.solvency import Run, run_of
 from reports.filings import BASIS, YEAR, known_plans
 
@@ -34,9 +33,7 @@ def matching(fund: Fund) -> dict[str, float]:
 def parts_of(run: Run) -> pd.DataFrame:
     """By scenario. Discounting is at the long rate, so a return counts only for what it adds."""
     model, paths, assumed = run.model, run.outcome.paths, run.model.assumptions
-    fund, numbers = assumed.fund, np.arange(run.settings.scenarios)
-    keys = scenario_keys(model.seed, numbers)
-    world = economy(assumed, model.years, numbers, keys, model.imposed)
+    fund, world = assumed.fund, world_of(model, run.settings.scenarios)
     bonds = world.bonds(fund.bond_duration, assumed.rates.spread_kept)
     revalued = world.bonds(fund.duration, assumed.claim.spread_share) * world.longevity
     owed, surplus, years = fund.liabilities, fund.assets - fund.liabilities, []

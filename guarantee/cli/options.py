@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -85,6 +85,10 @@ Defaults = Annotated[
     list[str] | None,
     _reading("--default", "FIELD=VALUE", "Use this where the field is blank or absent."),
 ]
+Sponsors = Annotated[
+    Path | None,
+    _reading("--sponsors", "FILE", "A probability, rating or score for each sponsor_id."),
+]
 SkipInvalid = Annotated[
     bool, _reading("--skip-invalid", None, "Go on without the bad rows, and list them.")
 ]
@@ -130,8 +134,12 @@ class Plans(Reading):
         Path | None, typer.Argument(metavar="[PLANS]", help=f"{_FILE_HELP} Or give --db.")
     ] = None
     db: Db = None
+    sponsors: Sponsors = None
 
     def chosen(self, year: str | None) -> "TableSource":
+        return replace(self._filed(year), sponsors=self.sponsors)
+
+    def _filed(self, year: str | None) -> "TableSource":
         if not self.in_registry():
             return self.source(self.plans)
         if self.unit:

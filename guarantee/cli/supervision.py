@@ -248,6 +248,7 @@ def watch(
 
         defaults = pairs(plans.default, "--default")
         given = filings_to_watch(open_registry(plans.db), year, since, defaults, plans.skip_invalid)
+        given["plans"] = replace(given["plans"], sponsors=plans.sponsors)
     else:
         given = {"plans": plans.chosen(year), "year": year}
     if last_year is not None:

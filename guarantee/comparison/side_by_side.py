@@ -36,6 +36,7 @@ from guarantee.risk.inputs import load_inputs
 from guarantee.risk.unrated import Unrated
 from guarantee.simulation.futures import SIMULATION_FIELDS, Settings, settings_of
 from guarantee.simulation.runner import Progress
+from guarantee.simulation.stresses import Stresses
 from guarantee.tables.cells.values import parse_mapping, parse_option
 from guarantee.tables.source import Source
 
@@ -89,7 +90,7 @@ def compare_designs(
     assumptions: AssumptionFiles = None,
     assume: Mapping[str, object] | None = None,
     rules_dir: RulesDir = None,
-    stress: str | None = None,
+    stress: Stresses = None,
     economy: Source | None = None,
     workers: int | None = None,
     scheduler: str | None = None,

@@ -10,7 +10,7 @@ from guarantee.comparison.responses import responded
 from guarantee.levy.assessment import Assessment
 from guarantee.risk.assumptions import with_values
 from guarantee.risk.exposure import Exposure, Floats
-from guarantee.simulation.estimates import mean
+from guarantee.simulation.estimates import as_mean, mean, named
 from guarantee.simulation.futures import (
     Settings,
     build_model,
@@ -20,7 +20,6 @@ from guarantee.simulation.futures import (
     solvent_scale,
 )
 from guarantee.simulation.model import Model, Paths
-from guarantee.simulation.results import as_mean, named
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.plans.grades import is_unrated
 from guarantee.plans.industries import as_sections, sector_name
 from guarantee.plans.plausibility import Reading, plan_doubts
+from guarantee.plans.sponsor_file import RISK_FIELDS, take_from_sponsors
 from guarantee.tables.cells.units import squeezed
 from guarantee.tables.draft import Draft
 from guarantee.tables.grid import Grid
@@ -36,14 +37,18 @@ def read_plans(
     """
     wanted = {"plan_id": PLAN_FIELDS["plan_id"]} | {each.name: each for each in fields}
     wanted["plan_id"] = replace(wanted["plan_id"], required=True)
+    source, derivable = as_source(source), {"plan_id": list(_ID_PARTS), "sponsor_id": []}
+    if source.sponsors is not None:
+        wanted.setdefault("sponsor_id", PLAN_FIELDS["sponsor_id"])
+        derivable |= {name: [] for name in RISK_FIELDS}
     helpers = [*_ID_PARTS, *(_MEMBER_GROUPS if "participants" in wanted else ())]
     helpers += korea.BASES if "liabilities" in wanted else ()
     draft = Draft(
-        as_source(source),
+        source,
         list(wanted.values()),
         identity=("plan_id", *_ID_PARTS),
         helpers=[*(PLAN_FIELDS[name] for name in helpers), *address_parts(wanted.values())],
-        derivable={"plan_id": list(_ID_PARTS), "participants": _MEMBER_GROUPS, "sponsor_id": ()},
+        derivable=derivable | {"participants": list(_MEMBER_GROUPS)},
         last_resorts={"plan_id": korea.BUSINESS_NUMBER_HEADINGS},
         stand_ins={"liabilities": korea.BASES},
         others=PLAN_FIELDS.values(),
@@ -61,6 +66,8 @@ def read_plans(
         draft.columns["sponsor_id"] = korea.spelt_alike(draft.columns["sponsor_id"])
     if "rating" in wanted:
         _settle_ratings(draft)
+    if source.sponsors is not None:
+        take_from_sponsors(draft, source.sponsors, wanted)
     if "address" in wanted:
         derive_address(draft)
     if "sector" in wanted:

@@ -36,10 +36,11 @@ from guarantee.liabilities.streams import Floats
 from guarantee.liabilities.termination import DEFAULT_SET, Market
 from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.plans.reading import read_plans
+from guarantee.plans.sponsor_file import RISK_FIELDS
 from guarantee.risk.assumptions import Assumed, load_assumptions, under_assumptions, with_values
 from guarantee.risk.exposure import Exposure
 from guarantee.risk.holdings import MIX_FIELDS, SUPPORT_FIELDS, equity_shares, guarantors
-from guarantee.risk.probabilities import RISK_FIELDS, as_the_rule_rates, with_probabilities
+from guarantee.risk.probabilities import as_the_rule_rates, with_probabilities
 from guarantee.risk.sections import Assumptions, Basis
 from guarantee.risk.sponsors import MARKET_FIELDS
 from guarantee.risk.unrated import Unrated

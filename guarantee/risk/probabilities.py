@@ -11,11 +11,11 @@ from guarantee.core.table import Table
 from guarantee.levy.design import Design
 from guarantee.levy.grade_mix import MIX, Grade, likeliest, unrated_rows
 from guarantee.plans.grades import in_default, is_unrated, letter_grade, long_term
+from guarantee.plans.sponsor_file import RISK_FIELDS
 from guarantee.risk.sections import Assumptions, Credit
 from guarantee.risk.sponsors import MARKET_FIELDS, NO_EQUITY, market_probabilities
 
 _BY_RATING, _RATING_TABLE = "probability_is_by_rating", "rating_table"
-RISK_FIELDS = ("insolvency_probability", "rating", "failure_score")
 _GIVEN = RISK_FIELDS[0]
 
 
@@ -127,10 +127,11 @@ def _with_mix(table: Table, grades: tuple[Grade, ...]) -> Table:
     said = (
         f"No probability, rating or score is given for {counted(len(unrated), 'sponsor')} "
         f"({counted(len(mixes) - mixes.count(None), 'plan')}), so each figure is a mean over the "
-        "grades of credit.unrated_mix. It says nothing of any one sponsor's strength, and no "
+        "grades of an assumed mix. It says nothing of any one sponsor's strength, and no "
         "standard error covers the mix itself."
     )
-    notes = [*table.warnings, warning(said, "unrated")] if unrated else table.warnings
+    remedy = Remedy("The mix is credit.unrated_mix. To give ratings", "--sponsors", "FILE")
+    notes = [*table.warnings, warning(said, "unrated", remedy)] if unrated else table.warnings
     return replace(table, columns=table.columns | {MIX: mixes}, warnings=notes)
 
 

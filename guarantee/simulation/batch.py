@@ -46,14 +46,11 @@ def run_batch(
         bills[design] *= program.scale
     lost = 1 - assumptions.claim.recovery
     claims = lost * totals.shortfall
-    unfunded, premiums, saved = balance_sheet(assumptions, world, claims, totals.taken_over, bills)
-    paths = {
+    paths = balance_sheet(assumptions, world, claims, totals.taken_over, bills)._asdict() | {
         "claims": claims,
         "expected_claims": lost * totals.expected,
         "discount": np.cumprod(1 / (1 + world.rate), axis=0),
-        "unfunded": unfunded,
-        "premiums": premiums,
-        "saved": saved,
+        "bills": bills,
         "taken_over": totals.taken_over,
         "failures": totals.failures,
         "extra_contributions": totals.extra_contributions,

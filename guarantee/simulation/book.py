@@ -32,7 +32,9 @@ class Book:
     plan_keys: Keys
     method: Whole  # by plan: the premium method whose rates it follows
     starts: Whole  # each sponsor's first plan, and then the number of plans
-    keys: Keys  # by sponsor, as are the next three
+    sponsor_ids: list[str]  # by sponsor, as are the next five
+    sponsor_names: list[str | None]
+    keys: Keys
     probability: Floats
     is_unrated: NDArray[np.bool_]
     sector: Whole
@@ -43,6 +45,10 @@ class Book:
     @cached_property
     def plans(self) -> Plan:
         return Plan(*np.ascontiguousarray(self.records.T))
+
+    def described(self, sponsor: int) -> str:
+        key, name = self.sponsor_ids[sponsor], self.sponsor_names[sponsor]
+        return f"{name} (sponsor {key})" if name else f"Sponsor {key}"
 
 
 def book_of(exposure: Exposure) -> Book:
@@ -73,13 +79,18 @@ def book_of(exposure: Exposure) -> Book:
     by_sector = np.lexsort(kinds)
     counts = np.diff(np.r_[starts, len(ids)])
     order = order[np.lexsort([np.repeat(each, counts) for each in kinds])]
+    given = exposure.table.columns.get("sponsor_name", [None] * len(ids))
+    called = {sponsors[at]: given[at] for at in order[::-1].tolist() if given[at]}
+    in_order = names[starts][by_sector].tolist()
     return Book(
         order,
         np.column_stack(_plans(exposure))[order],
         name_keys(f"plan {ids[at]}" for at in order),
         exposure.bases.method[order] if exposure.bases else np.zeros_like(order),
         np.r_[0, np.cumsum(counts[by_sector])],
-        name_keys(f"sponsor {name}" for name in names[starts][by_sector]),
+        in_order,
+        list(map(called.get, in_order)),
+        name_keys(f"sponsor {name}" for name in in_order),
         highest[by_sector],
         is_unrated[by_sector],
         sector[starts][by_sector],

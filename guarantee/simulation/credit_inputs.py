@@ -15,8 +15,8 @@ from guarantee.core.errors import InputError
 from guarantee.levy.assessment import Assessment, assess
 from guarantee.levy.grade_mix import MIX
 from guarantee.plans.grades import GRADES, letter_grade
+from guarantee.plans.sponsor_file import RISK_FIELDS
 from guarantee.risk.exposure import Floats
-from guarantee.risk.probabilities import RISK_FIELDS
 from guarantee.risk.sections import Credit
 
 _LOG_ODDS = np.linspace(-11, 4, 301)

@@ -13,6 +13,14 @@ class Estimate(NamedTuple):
     standard_error: float
 
 
+def as_mean(estimate: Estimate) -> dict[str, float]:
+    return {"mean": estimate.value, "standard_error": estimate.standard_error}
+
+
+def named(name: str, estimate: Estimate) -> dict[str, float]:
+    return {name: estimate.value, f"{name}_standard_error": estimate.standard_error}
+
+
 def mean(values: Any) -> Estimate:
     if len(values) == 1:
         return Estimate(float(values[0]), math.nan)

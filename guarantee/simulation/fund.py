@@ -1,6 +1,6 @@
 """The fund's balance sheet, and its levy policy."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,32 +9,53 @@ from guarantee.risk.sections import Assumptions, Fund
 from guarantee.simulation.economy import Economy
 
 
-def balance_sheet(
-    assumptions: Assumptions, world: Economy, claims: Floats, taken_over: Floats, bills: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """The year-end position without premiums; each design's premiums; and those with their returns.
+class Accounts(NamedTuple):
+    """Fields of `Paths`. The net position is `unfunded` plus `saved`.
 
-    The net position is the first plus the last. Apart, they give it at any scale of premium without
-    a new run. `bills` are by design, at its opening rates.
+    Apart, those two give it at any scale of premium without a new run.
+    """
+
+    unfunded: Floats
+    owed: Floats
+    returns: Floats
+    premiums: Floats
+    saved: Floats
+
+
+def balance_sheet(
+    assumptions: Assumptions,
+    world: Economy,
+    claims: Floats,
+    taken_over: Floats,
+    bills: Floats,
+    matched: bool = False,
+) -> Accounts:
+    """`bills` are by design, at its opening rates.
+
+    A `matched` fund holds bonds that move as its liabilities do, and the rest at the long rate.
     """
     fund = assumptions.fund
     bonds = world.bonds(fund.bond_duration, assumptions.rates.spread_kept)
-    returns = bonds + fund.equity_share * (world.equity - bonds)
-    revalued = world.bonds(fund.duration, assumptions.claim.spread_share) * world.longevity
-    unfunded, premiums, saved = np.empty_like(claims), bills.copy(), np.empty_like(bills)
+    returns = 1 + world.rate if matched else bonds + fund.equity_share * (world.equity - bonds)
+    matching = world.bonds(fund.duration, assumptions.claim.spread_share)
+    revalued = matching * world.longevity
+    unfunded, owing = np.empty((2, *claims.shape))
+    found = Accounts(unfunded, owing, returns, bills.copy(), np.empty_like(bills))
     assets, owed, income = np.float64(fund.assets), np.float64(fund.liabilities), np.float64(0)
-    last = bills[:, 0]
+    last, premiums = bills[:, 0], found.premiums
     for year in range(len(claims)):
         if year and fund.recovery_years:
             gap = fund.target * owed - assets - income
             premiums[:, year] = _policy_levy(fund, bills[:, year], gap, last)
             last = np.where(premiums[:, year] > 0, premiums[:, year], last)
         assets = (assets - (fund.benefit_rate + fund.expense_rate) * owed) * returns[year]
+        if matched:
+            assets = assets + owed * (1 - fund.benefit_rate) * (matching[year] - returns[year])
         assets = assets + taken_over[year] - claims[year]
         owed = owed * (1 - fund.benefit_rate) * revalued[year] + taken_over[year]
         income = (income + premiums[:, year]) * returns[year]
-        unfunded[year], saved[:, year] = assets - owed, income
-    return unfunded, premiums, saved
+        found.unfunded[year], found.owed[year], found.saved[:, year] = assets - owed, owed, income
+    return found
 
 
 def _policy_levy(fund: Fund, bills: Floats, gap: Any, last: Floats) -> Floats:

@@ -14,18 +14,21 @@ from guarantee.levy.design import Design
 from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.risk.exposure import Exposure, Floats
 from guarantee.simulation.book import book_of, grades_of, yearly_odds
-from guarantee.simulation.economy import Imposed
+from guarantee.simulation.draws import scenario_keys
+from guarantee.simulation.economy import Economy, Imposed
+from guarantee.simulation.economy import economy as draw_economy
 from guarantee.simulation.economy_file import read_economy
 from guarantee.simulation.estimates import Estimate, mean, quantiles
 from guarantee.simulation.model import Model, Outcome, Paths
 from guarantee.simulation.premium_program import premium_program
 from guarantee.simulation.runner import Machines, Progress, check_memory, run
-from guarantee.simulation.stresses import stressed
+from guarantee.simulation.stresses import Stresses, stress_label, stressed
 from guarantee.tables.cells.values import parse_whole
 from guarantee.tables.source import Source
 
 SIMULATION_FIELDS = (
     *(PLAN_FIELDS[name] for name in ("sector", "participants")),
+    replace(PLAN_FIELDS["sponsor_name"], lenient=True),
     replace(PLAN_FIELDS["asset_volatility"], lenient=True),  # only the bridge's first step reads it
 )
 MOST_YEARS = 100
@@ -62,7 +65,7 @@ def settings_of(
     scenarios: object,
     years: object,
     seed: object,
-    stress: str | None,
+    stress: Stresses,
     economy: Source | None,
     workers: object,
     scheduler: str | None,
@@ -73,7 +76,7 @@ def settings_of(
         parse_whole(scenarios, "--scenarios"),
         parse_whole(years, "--years"),
         parse_whole(seed, "--seed"),
-        stress,
+        stress_label(stress),
         economy,
         Machines(None if workers is None else parse_whole(workers, "--workers"), scheduler),
         progress,
@@ -150,6 +153,15 @@ def run_model(model: Model, settings: Settings) -> Outcome:
                 "division by assets or liabilities of zero, or a parameter that has no value."
             )
     return outcome
+
+
+def world_of(model: Model, count: int) -> Economy:
+    """The markets of a run again, which cost little to draw and much to keep."""
+    scenarios = np.arange(count)
+    keys = scenario_keys(model.seed, scenarios)
+    return draw_economy(
+        model.assumptions, model.years, scenarios, keys, model.imposed, model.riskless
+    )
 
 
 def without_premiums(model: Model) -> Model:

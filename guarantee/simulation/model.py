@@ -45,7 +45,7 @@ class Model:
 
 @dataclass(frozen=True)
 class Paths:
-    """By year and scenario; the two that concern premiums are first by design."""
+    """By year and scenario; the three that concern premiums are first by design."""
 
     claims: Floats
     expected_claims: Floats  # given the scenario's markets and credit, whoever is drawn to fail
@@ -58,6 +58,9 @@ class Paths:
     liabilities: Floats
     discount: Floats  # from each year's end to today
     unfunded: Floats  # the fund's net position if it had no premiums
+    owed: Floats  # its liabilities at the year's end
+    returns: Floats  # gross, on its assets
+    bills: Floats  # the premiums before any levy policy
     premiums: Floats
     saved: Floats  # premiums to date, with their returns
 

@@ -10,11 +10,16 @@ from guarantee.levy.design import Design
 from guarantee.result import by_title
 from guarantee.risk.assumptions import assumptions_sheet
 from guarantee.risk.exposure import Exposure, Floats
+from guarantee.simulation.capital import fund_funding_level, movement, surplus_figures
+from guarantee.simulation.concentration import by_grade, by_sponsor
+from guarantee.simulation.economy import Economy
 from guarantee.simulation.estimates import (
     Estimate,
+    as_mean,
     expected_shortfall,
     mean,
     means_from_sums,
+    named,
     quantiles,
 )
 from guarantee.simulation.futures import in_deficit, net_position, present_cost, solvent_scale
@@ -22,14 +27,6 @@ from guarantee.simulation.model import Model, Outcome, Paths
 
 TAIL = 0.99
 PERCENTILES = (1, 5, 25, 50, 75, 95, 99)
-
-
-def as_mean(estimate: Estimate) -> dict[str, float]:
-    return {"mean": estimate.value, "standard_error": estimate.standard_error}
-
-
-def named(name: str, estimate: Estimate) -> dict[str, float]:
-    return {name: estimate.value, f"{name}_standard_error": estimate.standard_error}
 
 
 def _percentiles(values: Floats, levels: tuple[int, ...], prefix: str = "") -> dict[str, float]:
@@ -85,6 +82,8 @@ def summary(model: Model, paths: Paths, confidence: float) -> dict[str, Any]:
         "worst_year": worst_year(model, paths),
         "largest_deficit": _losses(np.where(deficit, -position, 0).max(axis=0)),
         "solvent_scale": {"confidence": confidence, **scale._asdict()},
+        **surplus_figures(model.assumptions.fund, paths, confidence),
+        "movement": movement(model.assumptions.fund, paths),
     }
 
 
@@ -99,7 +98,7 @@ def scenarios_sheet(paths: Paths) -> Sheet:
     return Sheet("Scenarios", {name: cells.tolist() for name, cells in columns.items()})
 
 
-def paths_sheet(first_year: int, paths: Paths) -> Sheet:
+def paths_sheet(first_year: int, paths: Paths, world: Economy) -> Sheet:
     years, count = paths.claims.shape
     figures = {
         "claims": paths.claims,
@@ -110,6 +109,11 @@ def paths_sheet(first_year: int, paths: Paths) -> Sheet:
         "plans": paths.plans,
         "participants": paths.participants,
         "assets": paths.assets,
+        "fund_funding_level": fund_funding_level(paths),
+        "equity_return": world.equity - 1,
+        "long_rate": world.rate + world.rate_change,
+        "corporate_rate": world.level(1) + world.change(1),
+        "credit_cycle": world.cycle,
     }
     columns = {
         "scenario": np.repeat(np.arange(count), years),
@@ -144,11 +148,14 @@ def sheets(
     sectors |= _shares(
         outcome.expected.by_sector, count, tail and (tail[0].drawn.by_sector, tail[1])
     )
+    sponsors = by_sponsor(exposure, model.book, plans)
     found = {
         "years": _sheet("Years", _by_year(design.year, outcome.paths), design.currency),
         "plans": _sheet("Plans", plans, design.currency),
         "sectors": _sheet("Sectors", sectors, design.currency),
         "assumptions": assumptions_sheet(model.assumptions),
+        "sponsors": _sheet("Sponsors", sponsors, design.currency),
+        "grades": _sheet("Grades", by_grade(sponsors), design.currency),
     }
     return found | by_title(left_out_sheets(table.rejected))
 
@@ -156,7 +163,7 @@ def sheets(
 def _by_year(first: int, paths: Paths) -> dict[str, list[Any]]:
     position = net_position(paths, 0)
     deficit = in_deficit(paths, position)
-    funding = funding_level(paths)
+    funding, own_funding = funding_level(paths), fund_funding_level(paths)
     rows = [
         {"year": first + year}
         | named("claims", mean(paths.expected_claims[year]))
@@ -169,6 +176,7 @@ def _by_year(first: int, paths: Paths) -> dict[str, list[Any]]:
         | named("participants", _mean_of_known(paths.participants[year]))
         | _percentiles(paths.claims[year], (50, 95, 99), "claims_")
         | _percentiles(position[year], PERCENTILES, "net_position_")
+        | {"fund_funding_level": _median_of_known(own_funding[year])}
         for year in range(len(position))
     ]
     return {name: [row[name] for row in rows] for name in rows[0]}
@@ -177,6 +185,12 @@ def _by_year(first: int, paths: Paths) -> dict[str, list[Any]]:
 def _mean_of_known(values: Floats) -> Estimate:
     known = values[~np.isnan(values)]
     return mean(known) if len(known) else Estimate(np.nan, np.nan)
+
+
+def _median_of_known(values: Floats) -> float:
+    """A mean would be ruled by the scenarios in which the fund owes next to nothing."""
+    known = values[~np.isnan(values)]
+    return float(np.median(known)) if len(known) else np.nan
 
 
 def _shares(sums: Floats, count: int, tail: tuple[Floats, int] | None) -> dict[str, list[float]]:
@@ -192,8 +206,10 @@ def _shares(sums: Floats, count: int, tail: tuple[Floats, int] | None) -> dict[s
 
 def _sheet(title: str, columns: dict[str, Any], currency: str) -> Sheet:
     def kind(name: str) -> Kind:
-        if name in ("year", "sector", "plan_id", "plan_name"):
+        if name in ("year", "sector", "grade") or name.endswith(("_id", "_name")):
             return "text"
+        if name in ("plans", "sponsors") and title != "Years":
+            return "count"
         if "probability" in name or "share" in name or "funding_level" in name:
             return "share"
         return "number" if name.startswith(("failures", "plans", "participants")) else "money"

@@ -92,7 +92,7 @@ class Machines:
 
 def check_memory(scenarios: int, years: int, designs: int) -> None:
     # The paths that are kept, and about as much again to summarise them.
-    needed, available = 8 * scenarios * years * (15 + 3 * designs), _memory()
+    needed, available = 8 * scenarios * years * (19 + 4 * designs), _memory()
     if needed > available / 2:
         raise InputError(
             f"{scenarios:,} scenarios of {years} years need about {needed / 2**30:,.0f} GiB, "
@@ -121,7 +121,7 @@ def run(
     )
     size = WIDTH * max(blocks, 1)
     per_design = (len(model.programs), years, count)
-    shapes = [(years, count)] * (len(fields(Paths)) - 2) + [per_design] * 2
+    shapes = [(years, count)] * (len(fields(Paths)) - 3) + [per_design] * 3
     paths = Paths(*map(np.empty, shapes))
     sizes = (len(book.order), len(book.sectors))
     total = Outcome(paths, *(Sums(*(np.zeros((2, n)) for n in sizes)) for _ in range(2)))

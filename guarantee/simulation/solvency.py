@@ -18,8 +18,11 @@ from guarantee.risk.assumptions import AssumptionFiles, assuming
 from guarantee.risk.exposure import Exposure
 from guarantee.risk.inputs import load_inputs
 from guarantee.simulation import results
+from guarantee.simulation.breaking import failing_futures, reverse_stresses, standard_stresses
 from guarantee.simulation.bridge import bridge_of
-from guarantee.simulation.estimates import Estimate, tail_weights
+from guarantee.simulation.capital import investments
+from guarantee.simulation.concentration import top_shares
+from guarantee.simulation.estimates import Estimate, as_mean, tail_weights
 from guarantee.simulation.futures import (
     SIMULATION_FIELDS,
     Settings,
@@ -28,15 +31,16 @@ from guarantee.simulation.futures import (
     run_model,
     settings_of,
     without_premiums,
+    world_of,
 )
 from guarantee.simulation.model import Model, Outcome
 from guarantee.simulation.runner import Progress, run
 from guarantee.simulation.sensitivity import plausible_range, sensitivity_of, sensitivity_sheet
-from guarantee.simulation.stresses import LARGEST, MARKETS, SECTOR, stressed
+from guarantee.simulation.stresses import Stresses
 from guarantee.tables.cells.values import parse_mapping, parse_option
 from guarantee.tables.source import Source
 
-_KEPT_OF_A_STRESS = ("claims", "net_position", "deficit_prob", "any_deficit_prob")
+_IN_THE_JSON = ("years", "sectors", "plans", "sponsors", "grades")
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,7 @@ class Simulation(Result):
 
     def _document(self) -> dict[str, Any]:
         sheets = self._run.sheets
-        tables = {f"by_{name[:-1]}": sheets[name] for name in ("years", "sectors", "plans")}
+        tables = {f"by_{name[:-1]}": sheets[name] for name in _IN_THE_JSON}
         return {**self.summary, "assumptions": self._run.model.assumptions.model_dump(), **tables}
 
     def _overview(self) -> dict[str, object]:
@@ -91,7 +95,7 @@ def _paths_sheet(found: Run) -> Sheet:
     if count > found.model.counted:  # the same futures again, now adding up the plans in them all
         settings = replace(found.settings, progress=None)
         paths = run_model(replace(found.model, counted=count), settings).paths
-    return results.paths_sheet(found.design.year, paths)
+    return results.paths_sheet(found.design.year, paths, world_of(found.model, count))
 
 
 def run_of(simulation: Simulation) -> Run:
@@ -111,7 +115,7 @@ def simulate_fund(
     assume: Mapping[str, object] | None = None,
     changes: Mapping[str, object] | None = None,
     rules_dir: RulesDir = None,
-    stress: str | None = None,
+    stress: Stresses = None,
     economy: Source | None = None,
     confidence: float | str = 0.95,
     full: bool = False,
@@ -149,17 +153,23 @@ def simulate_fund(
         "scenarios": settings.scenarios,
         "years": settings.years,
         "seed": settings.seed,
-        "stress": stress,
+        "stress": settings.stress,
         **results.summary(model, outcome.paths, level),
         "unconfirmed": exposure.assessments[0].unconfirmed,
     }
     tail = _tail(model, outcome, settings) if full else None
     sheets = results.sheets(design, exposure, model, outcome, tail)
-    if full and not (stress or economy is not None):
+    summary["top_ten_share"] = top_shares(sheets["sponsors"].columns)
+    if full:
+        world = world_of(model, settings.scenarios)
+        summary["investments"] = investments(model, outcome.paths, world, level)
+        summary["failing_futures"] = failing_futures(outcome.paths, world)
+    if full and not settings.stress and economy is None:
         bridge = bridge_of(exposure, model, settings, present_cost(outcome.paths))
         last = Estimate(bridge[-1]["value"], bridge[-1]["standard_error"])
-        summary |= {"market_consistent_cost": results.as_mean(last), "bridge": bridge}
-        summary["stresses"] = _stresses(model, outcome, settings)
+        summary |= {"market_consistent_cost": as_mean(last), "bridge": bridge}
+        summary["stresses"] = standard_stresses(model, outcome.paths, settings)
+        summary["reverse_stresses"] = reverse_stresses(exposure, settings)
     if sensitivity:
         summary |= sensitivity_of(exposure, inputs.under, settings)
         summary["plausible_range"] = plausible_range(summary, exposure, inputs.under, settings)
@@ -175,15 +185,3 @@ def _tail(model: Model, outcome: Outcome, settings: Settings) -> tuple[Outcome, 
     worst = np.flatnonzero(weights * totals)
     again = run(without_premiums(model), worst, weights[worst], settings.machines, None)
     return again, round(len(totals) * (1 - results.TAIL))
-
-
-def _stresses(model: Model, usual: Outcome, settings: Settings) -> list[dict[str, Any]]:
-    found = []
-    for name in (MARKETS, LARGEST, *([SECTOR] if len(model.book.sectors) > 1 else [])):
-        shocked, words = stressed(model, name)
-        paths = run_model(replace(shocked, counted=0), settings).paths
-        summary = results.summary(shocked, paths, 0.5)
-        kept = {key: summary[key] for key in summary if key.startswith(_KEPT_OF_A_STRESS)}
-        kept["worst_year"] = results.worst_year(shocked, paths, usual.paths)
-        found.append({"name": name, "description": words, **kept})
-    return found

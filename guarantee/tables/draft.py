@@ -74,7 +74,7 @@ class Draft:
         self._parsed: set[str] = set()
         self.warnings = list(self.layout.grid.warnings)  # a plain string here is a warning
         self.faults: dict[tuple[int, str], Problem] = {}  # by index and field
-        self.explained: set[tuple[int, str]] = set()  # not derived, for a fault in another field
+        self.explained: set[tuple[int, str]] = set()  # blanks that another field accounts for
         self.powers: dict[str, int] = {}  # of ten, by which each field was multiplied
         self.defaulted: dict[str, list[int]] = {}
         self.columns = {each.name: self.read(each.name) for each in fields}
@@ -342,14 +342,14 @@ class Draft:
 
     def _fill(self, field: Field) -> None:
         name = field.name
-        if name in self.defaults:
-            for index in self.blanks(name):
+        for index in self.blanks(name) if name in self.defaults or field.required else ():
+            if (index, name) in self.explained:
+                continue
+            if name in self.defaults:
                 self.columns[name][index] = self.defaults[name]
                 self.defaulted.setdefault(name, []).append(self.body.rows[index])
-        elif field.required:
-            for index in self.blanks(name):
-                if (index, name) not in self.explained:
-                    self.reject(index, name, f"blank, but {name} is required")
+            else:
+                self.reject(index, name, f"blank, but {name} is required")
 
     def _reject_duplicates(self, key: str, totals: Collection[int]) -> None:
         values, rows = self.columns[key], self.body.rows

@@ -78,6 +78,7 @@ class TableSource:
     unit: str | None = None  # "thousands" for all amounts, or "assets=millions,rate=percent"
     has_headings: bool = True  # if not, the columns are called x1, x2 and so on
     name: str | None = None  # what messages call a file; by default its path
+    sponsors: "Source | None" = None  # for plans: a table of each sponsor's risk
 
     def __post_init__(self) -> None:
         unit_pairs(self.unit)

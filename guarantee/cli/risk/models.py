@@ -1,6 +1,6 @@
 """guarantee price, sponsor-default, simulate and backtest"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -16,6 +16,7 @@ from guarantee.cli.options import (
     Plans,
     RuleChoice,
     SkipInvalid,
+    Sponsors,
     open_registry,
     option,
     pairs,
@@ -89,7 +90,14 @@ def sponsor_default(
     output.deliver(found, lambda: [sponsor_view(found, used, horizon)])
 
 
-_TABLES = ("years", "plans", "sectors", "scenarios", "paths", "sensitivity", "assumptions")
+_TABLES = (
+    *("years", "plans", "sponsors", "grades", "sectors"),
+    *("scenarios", "paths", "sensitivity", "assumptions"),
+)
+_STRESSES = (
+    "markets-2000-2002, largest-deficits, sector:NAME, sponsor:ID, equity:-40% or rate:-2%. "
+    "Repeat it to combine them."
+)
 _futures = partial(option, panel="The simulation")
 
 
@@ -100,10 +108,7 @@ class Futures:
     scenarios: Annotated[str, _futures("--scenarios", "N", "How many futures.")] = "10000"
     years: Annotated[str, _futures("--years", "T", "How long each is.")] = "10"
     seed: Annotated[int, _futures("--seed", "S", "The same seed gives the same futures.")] = 0
-    stress: Annotated[
-        str | None,
-        _futures("--stress", "NAME", "markets-2000-2002, largest-deficits or sector:NAME."),
-    ] = None
+    stress: Annotated[list[str] | None, _futures("--stress", "NAME", _STRESSES)] = None
     economy: Annotated[
         Path | None,
         _futures("--economy", "FILE", "Your own paths: scenario, year, equity_return, long_rate."),
@@ -120,11 +125,11 @@ def simulate(
     reporting: Reporting,
     output: Output,
     confidence: Annotated[
-        str, _futures("--confidence", "P", "Find the premium scale for this chance of solvency.")
+        str, _futures("--confidence", "P", "The chance of solvency to hold a surplus for.")
     ] = "95%",
     full: Annotated[
         bool,
-        typer.Option("--full", help="Add tail shares, stresses and the market-consistent cost."),
+        typer.Option("--full", help="Add the tail, stresses, investments and the bridge."),
     ] = False,
     sensitivity: Annotated[
         bool,
@@ -167,6 +172,7 @@ def backtest(
     seed: Annotated[int, option("--seed", "S", "The same seed gives the same result.")] = 0,
     default: Defaults = None,
     skip_invalid: SkipInvalid = False,
+    sponsors: Sponsors = None,
     table: Annotated[str | None, table_option("years", "departures", "assumptions")] = None,
 ) -> None:
     """Run the model from a past year, and compare it with the filings that followed."""
@@ -175,7 +181,9 @@ def backtest(
 
     registry, defaults = open_registry(db), pairs(default, "--default")
     filings = {
-        year: registry.plans(year, defaults=defaults, skip_invalid=skip_invalid)
+        year: replace(
+            registry.plans(year, defaults=defaults, skip_invalid=skip_invalid), sponsors=sponsors
+        )
         for year in registry.years()
     }
     result = backtest_model(

@@ -15,7 +15,7 @@ from guarantee.levy.assessment import Assessment
 from guarantee.levy.design import Design
 from guarantee.packs.traced_rates import CHANGED
 from guarantee.risk.exposure import levies_by_grade
-from guarantee.simulation.results import named
+from guarantee.simulation.estimates import named
 
 _FRONTIER_POINTS = 25
 

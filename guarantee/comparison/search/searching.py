@@ -40,6 +40,7 @@ from guarantee.risk.exposure import levies_by_grade
 from guarantee.risk.inputs import load_inputs
 from guarantee.simulation.futures import settings_of
 from guarantee.simulation.runner import Progress
+from guarantee.simulation.stresses import Stresses
 from guarantee.tables.cells.values import parse_mapping, parse_option
 from guarantee.tables.source import Source
 
@@ -60,7 +61,7 @@ def search_design(
     assumptions: AssumptionFiles = None,
     assume: Mapping[str, object] | None = None,
     rules_dir: RulesDir = None,
-    stress: str | None = None,
+    stress: Stresses = None,
     economy: Source | None = None,
     workers: int | None = None,
     scheduler: str | None = None,

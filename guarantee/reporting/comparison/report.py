@@ -18,7 +18,7 @@ from guarantee.reporting.comparison.who_pays import (
 from guarantee.reporting.comparison.words import about, any_year, lead, matching, responds
 from guarantee.reporting.kit.charts import Axis, Bars, on_one_scale
 from guarantee.reporting.kit.page import Pages, Report, Section
-from guarantee.reporting.solvency.report import position_fan
+from guarantee.reporting.solvency.fans import position_fan
 from guarantee.result import sheets_of
 from guarantee.risk.assumptions import assumptions_sheet
 from guarantee.simulation.futures import net_position

@@ -1,7 +1,7 @@
 """A report as data, and as one self-contained page. Every report shares this look."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -73,6 +73,8 @@ class Report:
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()  # what must be read before the figures are relied on
     provenance: Sequence[tuple[str, str]] = ()
+    first_page: Sequence[Block] = ()  # if given, it prints alone, and the contents follow it
+    worded: Callable[[str], str] = str  # for a reader who will never run the job
 
 
 Pages: TypeAlias = tuple[Report, Sequence[Sheet]]  # as a page, and as a workbook

@@ -1,49 +1,39 @@
 """The solvency report, as a page, a workbook and a screen."""
 
 import math
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from guarantee.core.display import Display, percent
 from guarantee.core.errors import counted
-from guarantee.core.notes import read_first
+from guarantee.core.notes import as_note, read_first
 from guarantee.core.sheet import Sheet
-from guarantee.reporting.kit.charts import Axis, Bars, Fan, Histogram, Lines, Series
+from guarantee.reporting.kit.charts import Axis, Bars, Histogram, Lines, Series
 from guarantee.reporting.kit.page import Block, Figure, Pages, Pair, Report, Section
 from guarantee.reporting.kit.short_tables import compacted
-from guarantee.reporting.solvency import tables, words
+from guarantee.reporting.solvency import answers, tables, words
+from guarantee.reporting.solvency.fans import fan
+from guarantee.reporting.solvency.questions import five_questions
 from guarantee.reporting.solvency.sensitivity import (
     TITLE,
+    label,
+    plain_value,
     rests_on,
     rests_on_section,
     rests_on_table,
 )
 from guarantee.reporting.solvency.words import about
 from guarantee.result import sheets_of
-from guarantee.risk.exposure import Floats, floats
-from guarantee.simulation.futures import net_position
-from guarantee.simulation.results import PERCENTILES, funding_level
+from guarantee.risk.assumptions import MEANINGS, value_of
+from guarantee.risk.exposure import floats
+from guarantee.simulation.results import funding_level
 from guarantee.simulation.solvency import Run, Simulation, run_of
 
-_YEAR_END = Axis("End of year", "year")
+_KEY = re.compile(r"\b[a-z]+\.[a-z_]+\b")
 _ROWS = 5
-
-
-def position_fan(
-    title: str, position: Floats, opening: float, first_year: int, currency: str
-) -> Fan:
-    return _fan(title, position, opening, first_year, Axis(kind="money", currency=currency))
-
-
-def levy_fan(found: Run) -> Fan:
-    levy, first = found.outcome.paths.premiums[0], found.design.year
-    return Fan(
-        "The levy under the policy",
-        list(range(first, first + len(levy))),
-        dict(zip(PERCENTILES, np.percentile(levy, PERCENTILES, axis=1), strict=True)),
-        y_axis=Axis(kind="money", currency=found.design.currency),
-    )
 
 
 def plans_section(found: Run) -> Section:
@@ -51,11 +41,11 @@ def plans_section(found: Run) -> Section:
     assets, owed = exposure.assets.sum(), exposure.liabilities.sum()
     today = assets / owed if owed else math.nan
     count = Axis(kind="count")
-    funding = _fan("Funding level", funding_level(paths), today, first, Axis(kind="rate"), level=1)
-    plans = _fan("Number of plans", paths.plans, len(exposure.table), first, count)
+    funding = fan("Funding level", funding_level(paths), today, first, Axis(kind="rate"), level=1)
+    plans = fan("Number of plans", paths.plans, len(exposure.table), first, count)
     blocks: list[Block] = [Pair(funding, plans)]
     if members := floats(exposure.table, "participants", 0).sum():
-        blocks = [funding, Pair(plans, _fan("Members", paths.participants, members, first, count))]
+        blocks = [funding, Pair(plans, fan("Members", paths.participants, members, first, count))]
     basis = "at the termination rate" if exposure.bases else "on the basis given in the file"
     text = (
         f"The plans still insured at each year's end. Their funding level, {percent(today)} today, "
@@ -78,28 +68,20 @@ def _claimants(found: Run) -> str:
     )
 
 
-def _fan(
-    title: str, values: Floats, opening: float, first_year: int, axis: Axis, level: float = 0
-) -> Fan:
-    """`values` are by year and scenario, and NaN where they are not known."""
-    known = (year[~np.isnan(year)] for year in values)
-    years = [np.percentile(each if len(each) else [np.nan], PERCENTILES) for each in known]
-    paths = np.column_stack([np.full(len(PERCENTILES), opening), *years])
-    x = list(range(first_year - 1, first_year + len(values)))
-    return Fan(title, x, dict(zip(PERCENTILES, paths, strict=True)), _YEAR_END, axis, level)
-
-
 def simulation_overview(simulation: Simulation) -> list[Sheet]:
     found = run_of(simulation)
-    plans = tables.largest(found.sheets["plans"], "Largest expected claims", "plan_id", "deficit")
-    more = "For charts, stresses and the market-consistent cost, add --report solvency.html."
-    stresses = tables.stresses(found)
+    more = "For the board's paper, with charts and stresses, add --report solvency.html."
+    reverse = [answers.would_break(found)] if "reverse_stresses" in found.summary else []
+    in_full = [
+        *map(compacted, tables.investments(found)),
+        *(replace(each, notes=[*each.notes, *reverse]) for each in tables.stresses(found)),
+    ]
     return [
         tables.headline(found, about(found)),
-        rests_on_table(found, _ROWS, with_basis=False),
+        rests_on_table(found, _ROWS),
         tables.years(found),
-        replace(plans.where(range(min(_ROWS, len(plans)))), notes=[] if stresses else [more]),
-        *stresses,
+        replace(tables.sponsors(found, _ROWS), notes=[] if in_full else [more]),
+        *in_full,
     ]
 
 
@@ -109,7 +91,7 @@ def solvency_pages(simulation: Simulation) -> Pages:
     summary = tables.headline(found, "Summary")
     main = rests_on_table(found)
     sheets = [
-        replace(summary, notes=[report.lead, *first, *summary.notes, *rest]),
+        replace(summary, notes=[report.lead, rests_on(found), *first, *summary.notes, *rest]),
         replace(
             main,
             title=TITLE,
@@ -118,32 +100,65 @@ def solvency_pages(simulation: Simulation) -> Pages:
         *tables.stresses(found),
         *sheets_of(simulation),
         *tables.bridge(found),
+        _answers(five_questions(found), "Five questions"),
+        tables.movement(found),
+        *tables.investments(found),
+        *tables.failing_futures(found),
     ]
     return report, sheets
 
 
 def solvency_report(simulation: Simulation) -> Report:
     found = run_of(simulation)
-    stresses = [replace(each, title="") for each in tables.stresses(found)]
-    under_stress = Section("Under stress", "The same draws, with one event imposed.", stresses)
+    questions = five_questions(found)
     sections = [
+        *questions,
         rests_on_section(found),
-        _fund(found),
-        *([under_stress] if stresses else []),
         _flows(found),
         *map(_bridge, tables.bridge(found)),
         plans_section(found),
-        _exposures(found),
-        Section("Assumptions", "", [replace(found.sheets["assumptions"], title="")]),
+        _assumptions(found),
     ]
-    lead = f"{words.answer(found)} {rests_on(found)}"
-    title = "Solvency of the fund"
-    return Report(title, words.about(found), lead, _tiles(found), sections)
+    return Report(
+        "Solvency of the fund",
+        about(found),
+        words.answer(found),
+        _tiles(found),
+        sections,
+        first_page=[_answers(questions), rests_on(found)],
+        worded=lambda note: _for_the_board(note, found.exposure.table.source),
+    )
+
+
+def _answers(questions: list[Section], title: str = "") -> Sheet:
+    rows = {"question": [each.title for each in questions], "answer": [e.text for e in questions]}
+    return Sheet(title, rows)
+
+
+def _for_the_board(note: str, source: str) -> str:
+    """What was found, without the option that mends it, and with each assumption by its name."""
+    text = as_note(note).finding.replace(source, Path(source).name)
+    return _KEY.sub(lambda key: f"“{label(key[0])}”" if key[0] in MEANINGS else key[0], text)
+
+
+def _assumptions(found: Run) -> Section:
+    assumed, currency = found.model.assumptions, found.design.currency
+    keys = [key for key in MEANINGS if not key.startswith(("pricing.", "response."))]
+    columns = {
+        "assumption": [MEANINGS[key] for key in keys],
+        "value": [plain_value(key, value_of(assumed, key), currency) for key in keys],
+        "status": [assumed.basis[key].status for key in keys],
+    }
+    text = (
+        "A value is fitted to data, taken from a publication, a judgement, or given for this run. "
+        "The workbook that goes with this paper has each one's source."
+    )
+    return Section("Assumptions", text, [Sheet("", columns)])
 
 
 def _tiles(found: Run) -> list[Figure]:
     summary, money = found.summary, Display(found.design.currency).compact
-    claims = summary["claims"]
+    claims, fund = summary["claims"], found.model.assumptions.fund
     deficit = words.chance_seen(summary["any_deficit_probability"], summary["scenarios"])
     error = words.error_text(claims["standard_error"], money)
     when, doubt = words.any_year(found), f"standard error {error}"
@@ -152,23 +167,13 @@ def _tiles(found: Run) -> list[Figure]:
         doubt = f"plausibly {words.span(ranges['claims'], money)}"
     return [
         Figure("Chance of a deficit", deficit, when),
-        Figure("Median net position", money(summary["net_position"]["p50"]), "at the end"),
+        Figure("Surplus held", money(fund.assets - fund.liabilities), "at the start"),
+        Figure("Surplus needed", money(needed), f"for {words.level(found)} solvency")
+        if (needed := summary["required_surplus"]) is not None
+        else Figure("Median net position", money(summary["net_position"]["p50"]), "at the end"),
         Figure("Expected premiums", money(summary["premiums"]["mean"]), "all years, undiscounted"),
         Figure("Expected claims", money(claims["mean"]), doubt),
-        Figure("Claims in the worst 1%", money(claims["es_99"]), "their mean"),
     ]
-
-
-def _fund(found: Run) -> Section:
-    fund, design = found.model.assumptions.fund, found.design
-    opening, position = fund.assets - fund.liabilities, net_position(found.outcome.paths, 0)
-    text = (
-        "Assets less the liabilities taken over, from "
-        f"{Display(design.currency).compact(opening)} at the start. A deficit is a year that ends "
-        "below zero; it does not mean that the fund has run out of cash."
-    )
-    fan = position_fan("Net position", position, opening, design.year, design.currency)
-    return Section("The fund's net position", text, [fan, tables.years(found)])
 
 
 def _flows(found: Run) -> Section:
@@ -185,7 +190,6 @@ def _flows(found: Run) -> Section:
         "than counting drawn failures. Percentiles and the net position use the failures drawn."
     )
     blocks: list[Block] = [
-        *([levy_fan(found)] if policy else []),
         Pair(
             Lines("Mean premiums and claims", flows, Axis(kind="year"), axis, markers=True),
             Histogram("Total claims", found.outcome.paths.claims.sum(axis=0), axis, marks=marks),
@@ -197,7 +201,7 @@ def _flows(found: Run) -> Section:
 
 def _bridge(sheet: Sheet) -> Section:
     text = (
-        "The fair premium of price and the cost of this simulation value different contracts. "
+        "An option's fair premium and the cost in this simulation value different contracts. "
         "These steps lead from one to the other, and then to what a market would charge."
     )
     axis = Axis(kind="money", currency=sheet.currency)
@@ -205,25 +209,3 @@ def _bridge(sheet: Sheet) -> Section:
     return Section(
         "What the guarantee is worth", text, [chart, compacted(replace(sheet, title=""))]
     )
-
-
-def _exposures(found: Run) -> Section:
-    sectors = found.sheets["sectors"]
-    claims = zip(sectors.columns["expected_claim"], sectors.columns["sector"], strict=True)
-    top = sorted(claims, reverse=True)[: tables.LARGEST]
-    bars = Bars(
-        "Expected claims by sector",
-        [name for _, name in top],
-        {"Expected claims": [amount for amount, _ in top]},
-        Axis(kind="money", currency=found.design.currency),
-    )
-    text = (
-        "The deficit is today's, on the guarantee's basis. The tail share is of the claims in the "
-        "worst 1% of scenarios."
-    )
-    if found.exposure.unrated:
-        text += " An unrated sponsor has the mix's mean probability, which says nothing of it."
-    names = ("plan_id", "plan_name", "deficit", "insolvency_probability")
-    plans = tables.largest(found.sheets["plans"], "Plans", *names)
-    by_sector = Pair(tables.largest(sectors, "Sectors", "sector"), bars)
-    return Section("The largest exposures", text, [plans, by_sector])

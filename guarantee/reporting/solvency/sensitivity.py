@@ -1,6 +1,7 @@
 """What the answer rests on: measured with --sensitivity, and otherwise only listed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from guarantee.core.display import Display, short_percent
@@ -9,7 +10,7 @@ from guarantee.core.sheet import Sheet
 from guarantee.plans.grades import GRADES, letter_grade
 from guarantee.reporting.kit.charts import Axis, Ranges
 from guarantee.reporting.kit.page import Pair, Section
-from guarantee.reporting.solvency.words import chance_seen, limit_notes
+from guarantee.reporting.solvency.words import chance_seen, limit_notes, listed
 from guarantee.risk.assumptions import MEANINGS, shown_value, value_of
 from guarantee.risk.sections import MONEY_KEYS, PLAIN_KEYS
 from guarantee.simulation.sensitivity import swing
@@ -95,12 +96,14 @@ def plain_value(key: str, value: Any, currency: str) -> str:
     if key.endswith("_load"):
         return f"{value:.4g} ×"
     is_plain = key in PLAIN_KEYS or key.endswith(("correlation", "persistence"))
-    shown = shown_value(value) if is_plain or isinstance(value, dict) else short_percent(value)
+    shown = (
+        shown_value(value) if is_plain or isinstance(value, dict | tuple) else short_percent(value)
+    )
     return shown.replace("-", "−")
 
 
 def rests_on(found: Run) -> str:
-    """For the lead."""
+    """For the first page."""
     if "sensitivity" not in found.summary:
         load, ending, loss, premium = (_in_force(found, key) for key in _main_keys(found))
         parts = [
@@ -113,7 +116,7 @@ def rests_on(found: Run) -> str:
             *(["an assumed mix of grades"] if found.exposure.unrated else []),
             *(["a fund that opens with nothing"] if _opens_empty(found) else []),
         ]
-        return f"That rests on {_listed(parts)}. {_ADVICE}"
+        return f"These figures rest on {listed(parts)}. This run did not test those assumptions."
     measure = found.summary["sensitivity_base"]["ranked_by"]
     rows = [row for row in found.summary["sensitivity"][:_IN_THE_LEAD] if swing(row, measure)]
     if not rows:
@@ -124,18 +127,19 @@ def rests_on(found: Run) -> str:
     span, base = f"from {least} to {most}", found.summary["sensitivity_base"]
     in_full = found.summary[measure] if measure == _CHANCE else found.summary[measure]["mean"]
     if show(base[measure]) != show(in_full):
-        span += f", in a shorter run that gives {show(base[measure])} with nothing moved"
+        span += f", in a shorter run of {counted(base['scenarios'], 'scenario')}"
     if measure == _CHANCE:
-        return f"It rests most on {_listed(names)}. {moved} the chance {span}."
+        return f"The chance of a deficit rests most on {listed(names)}. {moved} it {span}."
     return (
-        f"No one assumption moves that chance much. The {_MEASURES[measure]} rests most on "
-        f"{_listed(names)}. {moved} it {span}."
+        f"No one assumption moves the chance of a deficit much. The {_MEASURES[measure]} rests "
+        f"most on {listed(names)}. {moved} it {span}."
     )
 
 
-def rests_on_table(found: Run, most: int = _ON_THE_PAGE, with_basis: bool = True) -> Sheet:
+def rests_on_table(found: Run, most: int = _ON_THE_PAGE, keys: bool = True) -> Sheet:
+    """With `keys`, for a reader who can run it again."""
     if "sensitivity" not in found.summary:
-        return _main_values(found)
+        return _main_values(found, keys)
     everything, base = found.summary["sensitivity"], found.summary["sensitivity_base"]
     rows, measure, currency = everything[:most], base["ranked_by"], found.design.currency
     show = _shown(found, measure)
@@ -152,9 +156,8 @@ def rests_on_table(found: Run, most: int = _ON_THE_PAGE, with_basis: bool = True
         "at_low": [show(row[f"{measure}_at_low"]) for row in rows],
         "at_high": [show(row[f"{measure}_at_high"]) for row in rows],
     }
-    if with_basis:
-        columns["assumption"] = [f"{label(row['assumption'])} ({row['status']})" for row in rows]
-        columns["key"] = [row["assumption"] for row in rows]
+    if not keys:
+        columns["status"] = [row["status"] for row in rows]
     shares = [base[measure], *(end for row in rows for end in _ends(row, measure))]
     notes = [
         f"With none moved it is {show(base[measure])}, in the "
@@ -162,7 +165,8 @@ def rests_on_table(found: Run, most: int = _ON_THE_PAGE, with_basis: bool = True
         *(limit_notes(shares, base["scenarios"]) if measure == _CHANCE else []),
     ]
     if len(everything) > most:
-        notes.append(f"{most} of {len(everything)} assumptions. For all, add --table sensitivity.")
+        advice = " For all, add --table sensitivity." if keys else ""
+        notes.append(f"{most} of {len(everything)} assumptions.{advice}")
     kinds: Any = dict.fromkeys(("in_force", "range", "at_low", "at_high"), "number")
     return Sheet(f"What moves the {_MEASURES[measure]}", columns, kinds, notes=notes)
 
@@ -170,19 +174,20 @@ def rests_on_table(found: Run, most: int = _ON_THE_PAGE, with_basis: bool = True
 def rests_on_section(found: Run) -> Section:
     if "sensitivity" not in found.summary:
         text = "The main values that the data do not settle. No standard error covers them."
-        return Section(TITLE, text, [_main_values(found, "")])
+        return Section(TITLE, text, [replace(_main_values(found, keys=False), title="")])
     text = (
         "The plausible range runs from the 10th to the 90th percentile of "
         f"{found.summary['plausible_range']['cases']} cases, in each of which every assumption is "
         "drawn from its stated range. Below, each is moved alone to the two ends of that range. A "
-        "value with no range, such as one set by --assume, is never moved."
+        "value with no range, such as one given for this run, is never moved."
     )
     if _opens_empty(found):
         text += " The fund opens with nothing, so one early claim can put it in deficit."
     if not found.summary["sensitivity"]:
         return Section(TITLE, text, [rests_on(found)])
     ranked = _tornado(found, found.summary["sensitivity_base"]["ranked_by"])
-    return Section(TITLE, text, [Pair(ranked, _tornado(found, "claims")), rests_on_table(found)])
+    charts = Pair(ranked, _tornado(found, "claims"))
+    return Section(TITLE, text, [charts, rests_on_table(found, keys=False)])
 
 
 def _tornado(found: Run, measure: str) -> Ranges:
@@ -197,10 +202,10 @@ def _tornado(found: Run, measure: str) -> Ranges:
     )
 
 
-def _main_values(found: Run, title: str = TITLE) -> Sheet:
+def _main_values(found: Run, keys: bool) -> Sheet:
     assumptions = found.model.assumptions
-    keys = [*_main_keys(found), *(["credit.unrated_mix"] if found.exposure.unrated else [])]
-    rows = [(label(key), _in_force(found, key), key) for key in keys]
+    main = [*_main_keys(found), *(["credit.unrated_mix"] if found.exposure.unrated else [])]
+    rows = [(label(key), _in_force(found, key), key) for key in main]
     opening = Display(found.design.currency).compact(
         assumptions.fund.assets - assumptions.fund.liabilities
     )
@@ -213,8 +218,9 @@ def _main_values(found: Run, title: str = TITLE) -> Sheet:
     )
     names, values, sources = zip(*rows, strict=True)
     statuses = [assumptions.basis[key].status for key in sources]
-    columns = {"assumption": names, "in_force": values, "status": statuses, "key": sources}
-    return Sheet(title, columns, {"in_force": "number"}, notes=[_ADVICE])
+    columns = {"assumption": names, "in_force": values, "status": statuses}
+    columns |= {"key": sources} if keys else {}
+    return Sheet(TITLE, columns, {"in_force": "number"}, notes=[_ADVICE] if keys else [])
 
 
 def _main_keys(found: Run) -> list[str]:
@@ -239,7 +245,3 @@ def _shown(found: Run, measure: str) -> Callable[[float], str]:
 
 def _ends(row: dict[str, Any], measure: str) -> tuple[float, float]:
     return row[f"{measure}_at_low"], row[f"{measure}_at_high"]
-
-
-def _listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))

@@ -1,7 +1,8 @@
 """The tables that the screen, the page and the workbook share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -14,14 +15,23 @@ from guarantee.reporting.solvency.words import (
     chance,
     chance_seen,
     error_text,
+    level,
     levy_policy,
     limit_notes,
     plausible_chance,
     span,
 )
+from guarantee.simulation.concentration import MEASURES
 from guarantee.simulation.solvency import Run
 
 LARGEST = 10
+PARTS = {
+    "premiums": "Premiums",
+    "claims": "Claims",
+    "investments": "Return on investments",
+    "revaluation": "Revaluation of liabilities",
+    "expenses": "Expenses",
+}
 
 
 def headline(found: Run, title: str) -> Sheet:
@@ -60,9 +70,11 @@ def headline(found: Run, title: str) -> Sheet:
     if policy := levy_policy(found):
         notes.append(policy)
     else:
-        scale = summary["solvent_scale"]
-        name = f"Premium scale for {100 * scale['confidence']:.4g}% solvency"
-        rows[name] = row(scale, "value", _times)
+        rows[f"Premium scale for {level(found)} solvency"] = row(
+            summary["solvent_scale"], "value", _times
+        )
+        rows[f"Surplus needed for {level(found)} solvency"] = row(summary, "required_surplus")
+        rows["Surplus needed for 99.5% solvency"] = row(summary, "required_surplus_995")
     estimates, errors = zip(*rows.values(), strict=True)
     columns = {"": list(rows), "estimate": estimates, "standard_error": errors}
     return Sheet(title, columns, {"estimate": "number", "standard_error": "number"}, notes=notes)
@@ -72,35 +84,99 @@ def _times(scale: float) -> str:
     return f"{scale:,.2f} ×" if math.isfinite(scale) else "no limit"
 
 
-def largest(sheet: Sheet, title: str, *names: str) -> Sheet:
-    claims = sheet.columns["expected_claim"]
-    top = sorted(range(len(sheet)), key=lambda at: -claims[at])[:LARGEST]
-    names += ("expected_claim", "expected_claim_standard_error", "tail_share")
-    shown = sheet.where(
-        top, *(n for n in names if any(e is not None for e in sheet.columns.get(n, ())))
-    )
-    short = {
-        "expected_claim_standard_error": "standard_error",
-        "insolvency_probability": "probability",
+def sponsor_labels(found: Run) -> list[str]:
+    """A sponsor with no name is known by its id."""
+    columns = found.sheets["sponsors"].columns
+    pairs = zip(columns["sponsor_name"], columns["sponsor_id"], strict=True)
+    return [name or key for name, key in pairs]
+
+
+def sponsors(found: Run, most: int = LARGEST) -> Sheet:
+    sheet = found.sheets["sponsors"]
+    names = ("sponsor_id", "sponsor_name", "plans", "grade", *MEASURES)
+    shown = [name for name in names if set(sheet.columns.get(name, ())) - {None}]
+    top = sheet.where(range(min(most, len(sheet))), *shown)
+    return compacted(replace(top, title="The sponsors with the largest expected claims"))
+
+
+def sectors(found: Run) -> Sheet:
+    sheet = found.sheets["sectors"]
+    top = sorted(range(len(sheet)), key=lambda at: -sheet.columns["expected_claim"][at])[:LARGEST]
+    shown = sheet.where(top, "sector", *filter(sheet.columns.__contains__, MEASURES))
+    return compacted(replace(shown, title="By sector"))
+
+
+def movement(found: Run) -> Sheet:
+    fund, parts = found.model.assumptions.fund, found.summary["movement"]
+    rows = {"Opening position": fund.assets - fund.liabilities}
+    rows |= {PARTS[name]: amount for name, amount in parts.items()}
+    rows["Closing position"] = found.summary["net_position"]["mean"]
+    columns: dict[str, list[Any]] = {"part": list(rows), "mean": list(rows.values())}
+    return Sheet("Movement", columns, {"mean": "money"}, found.design.currency)
+
+
+def investments(found: Run) -> list[Sheet]:
+    """One table, or none if they were not tried."""
+    if not (mixes := found.summary.get("investments")):
+        return []
+    count = found.summary["scenarios"]
+    shares = [each["any_deficit_probability"] for each in mixes]
+    amounts = {
+        "surplus_needed": "required_surplus",
+        "median_position_at_the_end": "net_position_p50",
+        "worst_1%_at_the_end": "net_position_p1",
     }
-    columns = {short.get(name, name): cells for name, cells in shown.columns.items()}
-    money = Display(sheet.currency).compact
-    columns["standard_error"] = [error_text(each, money) for each in columns["standard_error"]]
-    kinds = {short.get(name, name): kind for name, kind in shown.kinds.items()}
-    return compacted(Sheet(title, columns, kinds, sheet.currency))
+    if levy_policy(found):
+        del amounts["surplus_needed"]
+    columns = {
+        "investments": [each["name"] + " (today)" * each["in_force"] for each in mixes],
+        "chance_of_a_deficit": [chance_seen(share, count) for share in shares],
+    } | {heading: [each[name] for each in mixes] for heading, name in amounts.items()}
+    kinds: Any = dict.fromkeys(amounts, "money") | {"chance_of_a_deficit": "number"}
+    return [Sheet("Investments", columns, kinds, found.design.currency, limit_notes(shares, count))]
+
+
+def failing_futures(found: Run) -> list[Sheet]:
+    """One table, or none if they were not picked out."""
+    if not (futures := found.summary.get("failing_futures")):
+        return []
+    money = Display(found.design.currency).compact
+
+    def rate(value: float) -> str:
+        return f"{value:.1%}".replace("-", "−")
+
+    rows: dict[str, tuple[str, Callable[[float], str]]] = {
+        "equity_return": ("Yearly return on equities", rate),
+        "worst_equity_return": ("Worst year for equities", rate),
+        "rate_change": ("Change in the long rate", lambda x: rate(x).replace("%", " points")),
+        "fund_return": ("The fund's yearly return", rate),
+        "failures": ("Sponsors that fail", "{:,.0f}".format),
+        "claims": ("Claims", money),
+        "premiums": ("Premiums", money),
+    }
+    sides = {"failing" if futures["all_in_deficit"] else "worst": "failing", "all": "all"}
+    columns = {"median": [label for label, _ in rows.values()]} | {
+        f"{heading}_futures": [show(futures[side][name]) for name, (_, show) in rows.items()]
+        for heading, side in sides.items()
+    }
+    kinds: Any = dict.fromkeys(list(columns)[1:], "number")
+    return [Sheet("Failing futures", columns, kinds)]
 
 
 def years(found: Run) -> Sheet:
     sheet, count = found.sheets["years"], found.summary["scenarios"]
     given, worst = sheet.columns, "net_position,_worst_1%"
+    own = given["fund_funding_level"]
     columns = {name: given[name] for name in ("year", "claims", "premiums", "net_position")}
     columns |= {
         worst: given["net_position_p1"],
         "chance_of_a_deficit": [chance_seen(each, count) for each in given["deficit_probability"]],
+        "fund's_funding": [percent(each) if abs(each) < 100 else "" for each in own],
         "plans'_funding": list(map(percent, given["funding_level"])),
     }
-    kinds: Any = {**sheet.kinds, worst: "money"} | dict.fromkeys(list(columns)[-2:], "number")
-    return compacted(Sheet("Means by year", columns, kinds, sheet.currency))
+    kinds: Any = {**sheet.kinds, worst: "money"} | dict.fromkeys(list(columns)[-3:], "number")
+    note = "The fund's funding is the median of its assets over its liabilities, where it has any."
+    return compacted(Sheet("Means by year", columns, kinds, sheet.currency, [note]))
 
 
 def bridge(found: Run) -> list[Sheet]:
@@ -149,4 +225,9 @@ def stresses(found: Run) -> list[Sheet]:
         "that year, and ± is one standard error. “Without it” is the net position with no stress.",
         *limit_notes(shares, count),
     ]
+    if loss := found.model.assumptions.claim.distress_loss:
+        notes.append(
+            f"Claims exceed today's deficits, since a failing plan is assumed to lose {loss:.0%} "
+            "of its assets."
+        )
     return [compacted(Sheet("Stresses", columns, kinds, found.design.currency, notes))]

@@ -41,7 +41,7 @@ def error_text(error: float, show: Callable[[float], str]) -> str:
 
 
 def plausible(found: Run) -> str:
-    """Nothing without --sensitivity."""
+    """Nothing unless the range was worked out."""
     if not (ranges := found.summary.get("plausible_range")):
         return ""
     return (
@@ -54,11 +54,21 @@ def plausible(found: Run) -> str:
 def plausible_chance(found: Run) -> str:
     count = found.summary["sensitivity_base"]["scenarios"]
     ends = found.summary["plausible_range"]["any_deficit_probability"]
+    if ends["high"] and not ends["low"]:
+        return f"up to {chance_seen(ends['high'], count).removeprefix('over ')}"
     return span(ends, lambda share: chance_seen(share, count))
 
 
 def span(ends: Mapping[str, float], show: Callable[[float], str]) -> str:
     return " to ".join(dict.fromkeys(show(ends[end]) for end in ("low", "high")))
+
+
+def level(found: Run) -> str:
+    return f"{100 * found.summary['solvent_scale']['confidence']:.4g}%"
+
+
+def listed(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 
 def about(found: Run) -> str:
@@ -115,7 +125,7 @@ def levy_policy(found: Run) -> str:
 
 def _scale_needed(found: Run) -> str:
     scale = found.summary["solvent_scale"]
-    aim = f"a {100 * scale['confidence']:.4g}% chance of staying solvent in every year"
+    aim = f"a {level(found)} chance of staying solvent in every year"
     if not scale["value"]:
         return f"It would have {aim} even with no premiums."
     if math.isfinite(scale["value"]):
