@@ -31,6 +31,7 @@ PICTURES = {
         Picture("responses.png", "responses.html", "How sponsors respond"),
         Picture("winners-and-losers.png", "comparison.html", "Winners and losers"),
     ],
+    "docs/guides/risk-officer.md": [Picture("solvency.png", "paper.html", height=900)],
     "docs/guides/plan.md": [Picture("plan-check.png", "check/synthetic-1.html", height=1090)],
     "reports/README.md": [Picture("statement.png", "reports/examples/statement.html")],
 }

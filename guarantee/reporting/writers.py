@@ -25,14 +25,16 @@ _PAGES = {
 def write_report(result: object, path: str | Path, *, command: str = "") -> None:
     """Write a result as one self-contained .html page, or as .xlsx.
 
-    `command` is printed in the page, as the way to make it again.
+    `command` is kept in the page, as the way to make it again.
     """
     kind = type(result).__name__
     if kind not in _PAGES or not isinstance(result, Result):
         raise TypeError(f"There is no report of a {kind}.")
     module, name = _PAGES[kind]
     report, sheets = getattr(import_module(f"guarantee.reporting.{module}"), name)(result)
-    if command:
+    if command and report.first_page:  # a board's paper names no option
+        report = replace(report, command=command)
+    elif command:
         again = Section("To run it again", "", [Preformatted(command)])
         report = replace(report, sections=[*report.sections, again])
     save_report(path, report, sheets, result)

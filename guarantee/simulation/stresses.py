@@ -26,11 +26,7 @@ _SPONSOR, _EQUITY, _RATE = "sponsor", "equity", "rate"
 _FORMS = (MARKETS, LARGEST, SECTOR, "sector:NAME", "sponsor:ID", "equity:-40%", "rate:-2%")
 _JOIN = " + "
 _JOINED = re.compile(rf" \+ (?={'|'.join(form.partition(':')[0] for form in _FORMS)})")
-# What each moves, and the series of an imposed economy that would contradict it.
-_MARKETS = {
-    "equity_return": ("equities", {"equity_return"}),
-    "rate_change": ("interest rates", {"long_rate", "corporate_rate"}),
-}
+_MARKETS = {"equity_return": "equities", "rate_change": "interest rates"}
 
 
 def stress_names(stress: Stresses) -> list[str]:
@@ -48,17 +44,16 @@ def stress_label(stress: Stresses) -> str | None:
 def stressed(model: Model, stress: Stresses) -> tuple[Model, str]:
     """The model under these stresses, and a sentence for each."""
     paths, set_by, sentences = dict(model.imposed.paths), dict[str, str](), []
-    economy = set(paths)
+    has_economy = bool(paths)
     for name in stress_names(stress):
         model, moves, words = _one(model, name)
         for series, path in moves.items():
-            what, rivals = _MARKETS[series]
-            if economy & rivals or (economy and name == MARKETS):
+            if has_economy:
                 raise InputError(f"--stress {name} and --economy both set the markets. Choose one.")
             if series in set_by and paths[series][:, 0].tolist() != list(path):
                 raise InputError(
                     f"The stresses {set_by[series]} and {name} contradict each other, since both "
-                    f"say how {what} move in the first year. Choose one."
+                    f"say how {_MARKETS[series]} move in the first year. Choose one."
                 )
             paths[series], set_by[series] = np.array(path)[:, None], name
         sentences.append(words)

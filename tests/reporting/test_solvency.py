@@ -1,4 +1,6 @@
+import html
 import json
+import re
 
 import numpy as np
 import openpyxl
@@ -6,9 +8,10 @@ import pytest
 
 import guarantee
 from guarantee.reporting.kit.charts import Fan
-from guarantee.reporting.kit.page import Pair, completed, report_html
+from guarantee.reporting.kit.page import Pair, Totalled, completed, report_html
 from guarantee.reporting.solvency.report import simulation_overview, solvency_report
 from guarantee.reporting.solvency.words import chance_seen
+from guarantee.risk.assumptions import MEANINGS
 from tests.support import SAMPLES, plans_of, run
 
 PLAN = {"assets": 60e6, "liabilities": 100e6, "participants": 1000, "insolvency_probability": 0.02}
@@ -22,7 +25,11 @@ def simulate(plans=PLANS, **options):
 def blocks(report):
     every = [block for section in report.sections for block in section.blocks]
     every = [part for b in every for part in ((b.left, b.right) if isinstance(b, Pair) else (b,))]
-    return {each.title: each for each in every if not isinstance(each, str)}
+    return {each.title: each for each in every if not isinstance(each, str | Totalled)}
+
+
+def rests_on(report):
+    return report.first_page[-1]
 
 
 def test_the_chance_of_a_deficit_in_any_year_comes_first_everywhere():
@@ -65,8 +72,10 @@ def test_a_fund_that_never_fails_is_not_called_certain():
 
 
 def test_without_sensitivity_the_values_in_force_are_named():
-    lead = solvency_report(simulate(assume={"claim.termination_load": 1.4})).lead
-    for words in ("1.4 × those given", "opens with nothing", "Add --sensitivity"):
+    found = simulate(assume={"claim.termination_load": 1.4})
+    lead = rests_on(solvency_report(found))
+    assert "Add --sensitivity" in simulation_overview(found)[1].notes[0]
+    for words in ("1.4 × those given", "opens with nothing", "did not test"):
         assert words in lead
     assert "mix of grades" not in lead
 
@@ -78,9 +87,9 @@ def test_restating_and_unrated_sponsors_are_read_first():
     report = completed(solvency_report(found), found)
     assert report.warnings[0].startswith("Liabilities were restated")
     assert "a mean over the grades" in report.warnings[2]
-    assert "1.07 × those restated" in report.lead
-    assert "an assumed mix of grades" in report.lead
-    assert "opens with nothing" not in report.lead
+    assert "1.07 × those restated" in rests_on(report)
+    assert "an assumed mix of grades" in rests_on(report)
+    assert "opens with nothing" not in rests_on(report)
 
 
 def test_the_paths_open_on_the_filings_and_use_the_scenarios_that_were_counted():
@@ -122,8 +131,9 @@ def test_the_ranking_reaches_the_lead_the_chart_the_workbook_and_the_json(tmp_pa
     report, top = solvency_report(found), found.summary["sensitivity"][0]
     assert top["assumption"] == "claim.ending_share"
     low, high = (top[f"any_deficit_probability_at_{end}"] for end in ("low", "high"))
-    assert "It rests most on the share of failures that end the plan" in report.lead
-    assert f"from {low:.1%} to {high:.1%}" in report.lead
+    assert "rests most on the share of failures that end the plan" in rests_on(report)
+    assert f"from {low:.1%} to {high:.1%}" in rests_on(report)
+    assert report.lead.startswith("With all the uncertain assumptions varied together")
     chart = blocks(report)["Chance of a deficit in any year"]
     assert [each[0] for each in chart.ends.values()] == [low, high]
     assert simulation_overview(found)[1].records()[0]["range"] == "18.9% to 89.8%"
@@ -136,7 +146,9 @@ def test_the_ranking_reaches_the_lead_the_chart_the_workbook_and_the_json(tmp_pa
 
 
 def test_a_safe_fund_is_ranked_by_its_position():
-    lead = solvency_report(simulate(sensitivity=True, years=2, assume={"fund.assets": 1e12})).lead
+    lead = rests_on(
+        solvency_report(simulate(sensitivity=True, years=2, assume={"fund.assets": 1e12}))
+    )
     assert "net position at the end rests most on" in lead
 
 
@@ -144,3 +156,29 @@ def test_the_command_shows_the_answer_then_what_it_rests_on():
     screen = run("simulate", SAMPLES["us"], "--design", "pbgc:2026", "--scenarios", 50).stdout
     assert screen.splitlines()[3].startswith("Chance of a deficit in any of 10 years")
     assert screen.index("What the answer rests on") < screen.index("Means by year")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--sensitivity --assume fund.assets=2bn",
+        "--stress equity:-40% --assume fund.recovery_years=5",
+    ],
+)
+def test_the_boards_paper_answers_five_questions_and_names_no_flag_or_key(tmp_path, options):
+    plans, page = tmp_path / "plans.csv", tmp_path / "paper.html"
+    plans_of(
+        *(plan | {"insolvency_probability": "", "sponsor_name": "<b>Acme"} for plan in PLANS)
+    ).to_csv(plans, index=False)
+    fixed = f"--design pbgc:2026 --scenarios 20 --years 2 --liability-basis 5% {options}"
+    assert run("simulate", plans, *fixed.split(), "--report", page).exit_code == 0
+    source = page.read_text()
+    text = html.unescape(re.sub(r"<style.*?</style>|<[^>]*>", " ", source, flags=re.S))
+    assert re.findall(r"--[a-z]+|\b[a-z]+_[a-z]+", text) == []
+    assert [key for key in MEANINGS if key in text] == []
+    first_page, _, rest = text.partition("Contents")
+    assert first_page.count("?") == 5
+    assert "<b>Acme" in first_page
+    assert "<b>Acme" not in source
+    assert rest.count("What would break us?") == 2
+    assert all("<svg" in section for section in source.split("<section")[1:6])

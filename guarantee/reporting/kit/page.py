@@ -75,6 +75,7 @@ class Report:
     provenance: Sequence[tuple[str, str]] = ()
     first_page: Sequence[Block] = ()  # if given, it prints alone, and the contents follow it
     worded: Callable[[str], str] = str  # for a reader who will never run the job
+    command: str = ""  # shown only to a pointer that rests on the provenance
 
 
 Pages: TypeAlias = tuple[Report, Sequence[Sheet]]  # as a page, and as a workbook

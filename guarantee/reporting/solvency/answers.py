@@ -110,16 +110,22 @@ def what_they_share(found: Run) -> str:
 def how_to_invest(found: Run) -> str:
     mixes, count = found.summary["investments"], found.summary["scenarios"]
     matched, today, most = mixes[0], next(each for each in mixes if each["in_force"]), mixes[-1]
-    names = {"with liabilities matched": matched, f"with today's {today['name']}": today}
-    names |= {} if most is today else {f"with {most['name']}": most}
-    chances = [
-        f"{chance_seen(each['any_deficit_probability'], count)} {name}"
-        for name, each in names.items()
-    ]
-    medians = [_money(found, each["net_position_p50"]) for each in names.values()]
+    shown = {"liabilities matched": matched, f"today's {today['name']}": today}
+    shown |= {} if most is today else {most["name"]: most}
+
+    def amounts(name: str) -> str:
+        return listed([_money(found, each[name]) for each in shown.values()])
+
+    chances = [chance_seen(each["any_deficit_probability"], count) for each in shown.values()]
+    needs = (
+        ""
+        if today["required_surplus"] is None
+        else f", the surplus needed {amounts('required_surplus')}"
+    )
     return (
-        f"The chance of a deficit is {listed(chances)}. The median position at the end is then "
-        f"{listed(medians)}."
+        f"With {listed(list(shown))}, in turn, the chance of a deficit is "
+        f"{listed(chances)}{needs}, and the median position at the end "
+        f"{amounts('net_position_p50')}."
     )
 
 

@@ -87,7 +87,7 @@ def _could_hurt(found: Run) -> Section:
             " An unrated sponsor is given the average risk of failing, so its expected claim shows "
             "its size and says nothing of its strength."
         )
-    grades = compacted(replace(found.sheets["grades"], title="By grade"))
+    grades = tables.grades(found)
     sectors = [tables.sectors(found)] if len(found.sheets["sectors"]) > 1 else []
     blocks: list[Block] = [
         chart,
@@ -134,7 +134,8 @@ def _how_to_invest(found: Run) -> Section:
         "Every mix meets the same markets and claims. A matched fund holds bonds that move as its "
         "present liabilities do, and the rest at the long rate with no risk. In the other mixes, "
         f"whatever is not in equities is in bonds with a duration of {fund.bond_duration:g} years, "
-        f"against liabilities of {fund.duration:g}."
+        f"against liabilities of {fund.duration:g}. Claims rise when rates fall, so more bonds "
+        "than would match can be safer still."
     )
     charts = Pair(
         bars("Chance of a deficit", "any_deficit_probability", _CHANCE),

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from guarantee.core.display import Display, percent
+from guarantee.core.display import Display, percent, short_percent
 from guarantee.core.errors import counted
 from guarantee.core.notes import as_note, read_first
 from guarantee.core.sheet import Sheet
+from guarantee.plans.fields import PLAN_FIELDS
 from guarantee.reporting.kit.charts import Axis, Bars, Histogram, Lines, Series
 from guarantee.reporting.kit.page import Block, Figure, Pages, Pair, Report, Section
 from guarantee.reporting.kit.short_tables import compacted
@@ -32,8 +33,9 @@ from guarantee.risk.exposure import floats
 from guarantee.simulation.results import funding_level
 from guarantee.simulation.solvency import Run, Simulation, run_of
 
-_KEY = re.compile(r"\b[a-z]+\.[a-z_]+\b")
+_NAME = re.compile(r"\b[a-z]+[._][a-z_]+\b")
 _ROWS = 5
+_TABLES_OF_RISK = ("credit.ratings", "credit.scores")
 
 
 def plans_section(found: Run) -> Section:
@@ -122,11 +124,11 @@ def solvency_report(simulation: Simulation) -> Report:
     return Report(
         "Solvency of the fund",
         about(found),
-        words.answer(found),
+        f"{words.answer(found)} {words.verdict(found)}".strip(),
         _tiles(found),
         sections,
         first_page=[_answers(questions), rests_on(found)],
-        worded=lambda note: _for_the_board(note, found.exposure.table.source),
+        worded=lambda note: _for_the_board(note, found),
     )
 
 
@@ -135,15 +137,25 @@ def _answers(questions: list[Section], title: str = "") -> Sheet:
     return Sheet(title, rows)
 
 
-def _for_the_board(note: str, source: str) -> str:
-    """What was found, without the option that mends it, and with each assumption by its name."""
-    text = as_note(note).finding.replace(source, Path(source).name)
-    return _KEY.sub(lambda key: f"“{label(key[0])}”" if key[0] in MEANINGS else key[0], text)
+def _for_the_board(note: str, found: Run) -> str:
+    """What was found, without the option that mends it, and with words in place of keys."""
+    source, known = found.exposure.table.source, {*PLAN_FIELDS, *found.design.pack.parameters}
+
+    def in_words(match: re.Match[str]) -> str:
+        if (name := match[0]) in MEANINGS:
+            return f"“{label(name)}”"
+        return name.replace("_", " ") if name in known or name == "skip_invalid" else name
+
+    return _NAME.sub(in_words, as_note(note).finding.replace(source, Path(source).name))
 
 
 def _assumptions(found: Run) -> Section:
     assumed, currency = found.model.assumptions, found.design.currency
     keys = [key for key in MEANINGS if not key.startswith(("pricing.", "response."))]
+    keys = [key for key in keys if key not in _TABLES_OF_RISK]
+    ratings = (f"{grade} {short_percent(each)}" for grade, each in assumed.credit.ratings.items())
+    status = assumed.basis["credit.ratings"].status
+    note = f"Chance of failing in a year: {', '.join(ratings)} ({status})."
     columns = {
         "assumption": [MEANINGS[key] for key in keys],
         "value": [plain_value(key, value_of(assumed, key), currency) for key in keys],
@@ -151,9 +163,9 @@ def _assumptions(found: Run) -> Section:
     }
     text = (
         "A value is fitted to data, taken from a publication, a judgement, or given for this run. "
-        "The workbook that goes with this paper has each one's source."
+        "The same report as a workbook has them all, with their sources."
     )
-    return Section("Assumptions", text, [Sheet("", columns)])
+    return Section("Assumptions", text, [Sheet("", columns, {"value": "number"}, notes=[note])])
 
 
 def _tiles(found: Run) -> list[Figure]:

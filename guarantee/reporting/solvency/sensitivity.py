@@ -17,6 +17,7 @@ from guarantee.simulation.sensitivity import swing
 from guarantee.simulation.solvency import Run
 
 _NAMES = {
+    "rates.initial": "opening interest rate",
     "rates.drift": "drift of interest rates",
     "rates.volatility": "volatility of interest rates",
     "rates.spread": "corporate bond spread",
@@ -64,6 +65,8 @@ _NAMES = {
     "plan.premium_choice": "gain from choosing the premium method",
     "claim.distress_loss": "loss of a plan's assets in distress",
     "claim.missed_contributions": "share of last contributions missed",
+    "fund.assets": "fund's opening assets",
+    "fund.liabilities": "fund's opening liabilities",
     "fund.equity_share": "share of the fund in equities",
 }
 TITLE = "What the answer rests on"

@@ -96,14 +96,25 @@ def sponsors(found: Run, most: int = LARGEST) -> Sheet:
     names = ("sponsor_id", "sponsor_name", "plans", "grade", *MEASURES)
     shown = [name for name in names if set(sheet.columns.get(name, ())) - {None}]
     top = sheet.where(range(min(most, len(sheet))), *shown)
-    return compacted(replace(top, title="The sponsors with the largest expected claims"))
+    return _rounded(top, "The sponsors with the largest expected claims")
 
 
 def sectors(found: Run) -> Sheet:
     sheet = found.sheets["sectors"]
     top = sorted(range(len(sheet)), key=lambda at: -sheet.columns["expected_claim"][at])[:LARGEST]
     shown = sheet.where(top, "sector", *filter(sheet.columns.__contains__, MEASURES))
-    return compacted(replace(shown, title="By sector"))
+    return _rounded(shown, "By sector")
+
+
+def grades(found: Run) -> Sheet:
+    return _rounded(found.sheets["grades"], "By grade")
+
+
+def _rounded(sheet: Sheet, title: str) -> Sheet:
+    shares = {
+        name: list(map(percent, sheet.columns[name])) for name in {"tail_share"} & {*sheet.columns}
+    }
+    return compacted(replace(sheet, title=title, columns={**sheet.columns, **shares}))
 
 
 def movement(found: Run) -> Sheet:

@@ -95,10 +95,20 @@ def answer(found: Run) -> str:
             f"{opening} on these assumptions: there was one in {'all' if share else 'none'} of "
             f"{counted(count, 'scenario')}."
         )
-    if summary["years"] == 1:
+    if summary["years"] == 1 or not summary["deficit_probability"]:
         return f"{opening}."
     at_the_end = chance_seen(summary["deficit_probability"], count)
     return f"{opening} ({at_the_end} at the end)."
+
+
+def verdict(found: Run) -> str:
+    """Nothing where no surplus is required."""
+    fund, needed = found.model.assumptions.fund, found.summary["required_surplus"]
+    if not needed:
+        return ""
+    held = "enough" if fund.assets - fund.liabilities >= needed else "too little"
+    on = " on those assumptions" if plausible(found) else ""
+    return f"The fund holds {held}{on} to be {level(found)} sure of avoiding one."
 
 
 def premiums_against_claims(found: Run) -> str:
