@@ -46,7 +46,8 @@ def run_batch(
         bills[design] *= program.scale
     lost = 1 - assumptions.claim.recovery
     claims = lost * totals.shortfall
-    paths = balance_sheet(assumptions, world, claims, totals.taken_over, bills)._asdict() | {
+    accounts = balance_sheet(assumptions, world, claims, totals.taken_over, bills)
+    paths: dict[str, Any] = accounts._asdict() | {
         "claims": claims,
         "expected_claims": lost * totals.expected,
         "discount": np.cumprod(1 / (1 + world.rate), axis=0),

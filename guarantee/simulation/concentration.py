@@ -1,6 +1,7 @@
 """Who could hurt the fund: its exposure and claims by sponsor, and by grade."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,7 @@ def by_grade(sponsors: Columns) -> Columns:
     return found
 
 
-def top_shares(sponsors: Columns) -> dict[str, float]:
+def top_shares(sponsors: Mapping[str, Sequence[Any]]) -> dict[str, float]:
     """For each measure, the share of the ten sponsors that are largest by it."""
     ranked = {name: np.sort(sponsors[name]) for name in MEASURES if name in sponsors}
     return {

@@ -110,7 +110,7 @@ def _size(name: str, text: str, least: str, most: str, example: str) -> float:
         or not Decimal(least) <= size <= Decimal(most)
         or (size > 1 and "%" not in text)
     ):
-        ends = " and ".join(short_percent(Decimal(each)) for each in (least, most))
+        ends = " and ".join(short_percent(float(each)) for each in (least, most))
         raise InputError(f"--stress {name} needs a change between {ends}, as in {example}.")
     return float(size)
 

@@ -10,6 +10,7 @@ from guarantee.reporting.kit.page import Block, Pair, Section, Totalled
 from guarantee.reporting.kit.short_tables import compacted
 from guarantee.reporting.solvency import answers, tables, words
 from guarantee.reporting.solvency.fans import YEAR_END, position_fan
+from guarantee.risk.exposure import Floats
 from guarantee.simulation.capital import INSURERS_LEVEL, required_surplus
 from guarantee.simulation.futures import net_position
 from guarantee.simulation.results import PERCENTILES
@@ -43,7 +44,7 @@ def _must_hold(found: Run) -> Section:
     )
     if policy := words.levy_policy(found):
         years = list(range(design.year, design.year + found.settings.years))
-        levy = dict(
+        levy: dict[float, Floats] = dict(
             zip(PERCENTILES, np.percentile(paths.premiums[0], PERCENTILES, axis=1), strict=True)
         )
         blocks: list[Block] = [

@@ -156,7 +156,7 @@ def _assumptions(found: Run) -> Section:
     ratings = (f"{grade} {short_percent(each)}" for grade, each in assumed.credit.ratings.items())
     status = assumed.basis["credit.ratings"].status
     note = f"Chance of failing in a year: {', '.join(ratings)} ({status})."
-    columns = {
+    columns: dict[str, list[str]] = {
         "assumption": [MEANINGS[key] for key in keys],
         "value": [plain_value(key, value_of(assumed, key), currency) for key in keys],
         "status": [assumed.basis[key].status for key in keys],
@@ -180,7 +180,11 @@ def _tiles(found: Run) -> list[Figure]:
     return [
         Figure("Chance of a deficit", deficit, when),
         Figure("Surplus held", money(fund.assets - fund.liabilities), "at the start"),
-        Figure("Surplus needed", money(needed), f"for {words.level(found)} solvency")
+        Figure(
+            "Surplus needed",
+            money(needed),
+            f"for {words.level(found)} solvency{words.give_or_take(found)}",
+        )
         if (needed := summary["required_surplus"]) is not None
         else Figure("Median net position", money(summary["net_position"]["p50"]), "at the end"),
         Figure("Expected premiums", money(summary["premiums"]["mean"]), "all years, undiscounted"),

@@ -101,12 +101,21 @@ def answer(found: Run) -> str:
     return f"{opening} ({at_the_end} at the end)."
 
 
+def give_or_take(found: Run) -> str:
+    """The required surplus's standard error, to follow it."""
+    error = found.summary["required_surplus_standard_error"]
+    return f", ± {Display(found.design.currency).compact(error)}" if error > 0 else ""
+
+
 def verdict(found: Run) -> str:
     """Nothing where no surplus is required."""
     fund, needed = found.model.assumptions.fund, found.summary["required_surplus"]
     if not needed:
         return ""
-    held = "enough" if fund.assets - fund.liabilities >= needed else "too little"
+    spare = fund.assets - fund.liabilities - needed
+    held = "enough" if spare >= 0 else "too little"
+    if abs(spare) < 2 * found.summary["required_surplus_standard_error"]:
+        held = "about what it needs"
     on = " on those assumptions" if plausible(found) else ""
     return f"The fund holds {held}{on} to be {level(found)} sure of avoiding one."
 
