@@ -11,12 +11,14 @@ from guarantee.core.sheet import Sheet
 from guarantee.risk.assumptions import MEANINGS, shown_value, value_of, with_values
 from guarantee.risk.exposure import Exposure
 from guarantee.risk.sections import Assumptions
+from guarantee.simulation.capital import required_surplus
 from guarantee.simulation.futures import Settings, build_model, in_deficit, net_position, run_model
 
 MEASURES = ("any_deficit_probability", "net_position", "claims", "premiums")
 _PLAN_YEARS, _FEWEST, _MOST = 5 * 10**7, 256, 2048  # the work allowed for one case
 PLAUSIBLE = (10, 90)  # percentiles
 _FEWEST_CASES, _MOST_CASES = 20, 100
+_SURPLUS = "required_surplus"
 _SHARE, _LOSS = "claim.ending_share", "claim.distress_loss"
 _FUNDING = 0.72  # of the plans that claim, before distress, as reports/ending_share.py finds it
 _CLEAR_SWING = 0.02  # in the chance of a deficit; below it, the ranking is by net position
@@ -102,10 +104,11 @@ def plausible_range(
 ) -> dict[str, Any]:
     """The 10th to 90th percentiles, widened if need be to hold the figure of the full run."""
     base, progress = summary["sensitivity_base"], settings.progress
+    level, surplus = summary["solvent_scale"]["confidence"], summary[_SURPLUS]
     count = min(max(settings.scenarios // 10, _FEWEST_CASES), _MOST_CASES)
     settings, cases = replace(settings, scenarios=base["scenarios"], progress=None), []
     for case in plausible_cases(exposure.assumptions, count, settings.seed):
-        cases.append(_measured(under(case), settings))
+        cases.append(_measured(under(case), settings, level))
         if progress:
             progress(len(cases), count)
     found: dict[str, Any] = {}
@@ -119,6 +122,12 @@ def plausible_range(
             values *= in_full / base[name]
         low, high = np.percentile(values, PLAUSIBLE).tolist()
         found[name] = {"low": min(low, in_full), "high": max(high, in_full)}
+    if surplus is not None:
+        luck = surplus - _measured(exposure, settings, level)[_SURPLUS]
+        low, high = np.percentile(
+            [max(case[_SURPLUS] + luck, 0) for case in cases], PLAUSIBLE
+        ).tolist()
+        found[_SURPLUS] = {"low": min(low, surplus), "high": max(high, surplus)}
     return found | {"cases": count}
 
 
@@ -141,7 +150,8 @@ def swing(row: dict[str, Any], measure: str) -> float:
     return float(abs(row[f"{measure}_at_high"] - row[f"{measure}_at_low"]))
 
 
-def _measured(exposure: Exposure, settings: Settings) -> dict[str, float]:
+def _measured(exposure: Exposure, settings: Settings, level: float = 0) -> dict[str, float]:
+    """With a `level`, the surplus that it requires as well."""
     model, _ = build_model(exposure, exposure.assessments, settings)
     paths = run_model(replace(model, counted=0), settings).paths
     position = net_position(paths, 0)
@@ -151,4 +161,7 @@ def _measured(exposure: Exposure, settings: Settings) -> dict[str, float]:
         "claims": paths.expected_claims.sum(axis=0),
         "premiums": paths.premiums[0].sum(axis=0),
     }
-    return {name: float(np.mean(values)) for name, values in found.items()}
+    means = {name: float(np.mean(values)) for name, values in found.items()}
+    if level:
+        means[_SURPLUS] = required_surplus(model.assumptions.fund, paths, level).value
+    return means

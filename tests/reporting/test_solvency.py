@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 import guarantee
@@ -167,9 +168,8 @@ def test_the_command_shows_the_answer_then_what_it_rests_on():
 )
 def test_the_boards_paper_answers_five_questions_and_names_no_flag_or_key(tmp_path, options):
     plans, page = tmp_path / "plans.csv", tmp_path / "paper.html"
-    plans_of(
-        *(plan | {"insolvency_probability": "", "sponsor_name": "<b>Acme"} for plan in PLANS)
-    ).to_csv(plans, index=False)
+    unrated = pd.DataFrame(PLANS).drop(columns="insolvency_probability")
+    unrated.assign(plan_id=["A", "B"], sponsor_name="<b>Acme").to_csv(plans, index=False)
     fixed = f"--design pbgc:2026 --scenarios 20 --years 2 --liability-basis 5% {options}"
     assert run("simulate", plans, *fixed.split(), "--report", page).exit_code == 0
     source = page.read_text()

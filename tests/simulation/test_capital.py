@@ -153,3 +153,15 @@ def test_concentration_by_hand():
     assert grades["expected_claim"]["CCC"] == approx(3.3e6)
     shares = {"deficit": 49 / 51, "expected_claim": 6.7 / 7.3}
     assert found.summary["top_ten_share"] == approx(shares)
+
+
+def test_the_plausible_range_of_the_surplus_follows_the_one_assumption_in_doubt(tmp_path):
+    """A recovery spread evenly from 0 to 50% has deciles of 5% and 45%, on a shortfall of 40m."""
+    (tmp_path / "doubt.toml").write_text(
+        "[claim]\nrecovery = 0.25\n[basis]\n"
+        '"claim.recovery" = { status = "judgement", source = "a test", range = [0, 0.5] }\n'
+    )
+    files = ["still", tmp_path / "doubt.toml"]
+    found = still(plan(probability=1), assumptions=files, sensitivity=True, scenarios=500)
+    ends = found.summary["plausible_range"]["required_surplus"]
+    assert ends == approx({"low": 0.55 * 40e6, "high": 0.95 * 40e6}, rel=0.03)

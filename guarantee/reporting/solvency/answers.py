@@ -1,11 +1,12 @@
 """The board's five questions, each answered in a sentence or two."""
 
 import math
+from typing import Any
 
 from guarantee.core.display import Display, short_percent
 from guarantee.core.errors import counted
 from guarantee.reporting.solvency import tables
-from guarantee.reporting.solvency.words import any_year, chance_seen, level, listed
+from guarantee.reporting.solvency.words import any_year, chance_seen, give_or_take, level
 from guarantee.simulation.capital import INSURERS_LEVEL
 from guarantee.simulation.concentration import TOP
 from guarantee.simulation.solvency import Run
@@ -27,7 +28,7 @@ def must_hold(found: Run) -> str:
         return _money(found, amount) if amount else "no surplus"
 
     aim = f"a {level(found)} chance of no deficit {any_year(found)}"
-    said = f"The fund needs {surplus(needed)} for {aim}"
+    said = f"The fund needs {surplus(needed)}{give_or_take(found)} for {aim}"
     if confidence != INSURERS_LEVEL:
         said += f", and {surplus(summary['required_surplus_995'])} for 99.5%"
     if not held:
@@ -110,23 +111,22 @@ def what_they_share(found: Run) -> str:
 def how_to_invest(found: Run) -> str:
     mixes, count = found.summary["investments"], found.summary["scenarios"]
     matched, today, most = mixes[0], next(each for each in mixes if each["in_force"]), mixes[-1]
-    shown = {"liabilities matched": matched, f"today's {today['name']}": today}
-    shown |= {} if most is today else {most["name"]: most}
+    by_surplus = bool(today["required_surplus"])
 
-    def amounts(name: str) -> str:
-        return listed([_money(found, each[name]) for each in shown.values()])
+    def figures(mix: dict[str, Any]) -> tuple[str, str]:
+        chance = chance_seen(mix["any_deficit_probability"], count)
+        risk = _money(found, mix["required_surplus"]) if by_surplus else chance
+        return risk, _money(found, mix["net_position_p50"])
 
-    chances = [chance_seen(each["any_deficit_probability"], count) for each in shown.values()]
-    needs = (
-        ""
-        if today["required_surplus"] is None
-        else f", the surplus needed {amounts('required_surplus')}"
+    risk, median = figures(today)
+    said = (
+        f"With today's {today['name']}, the "
+        f"{'surplus needed' if by_surplus else 'chance of a deficit'} is {risk} and the median "
+        f"position at the end is {median}."
     )
-    return (
-        f"With {listed(list(shown))}, in turn, the chance of a deficit is "
-        f"{listed(chances)}{needs}, and the median position at the end "
-        f"{amounts('net_position_p50')}."
-    )
+    if most is not today:
+        said += f" With {most['name']} they are {' and '.join(figures(most))}."
+    return f"{said} With liabilities matched they are {' and '.join(figures(matched))}."
 
 
 def what_moves(found: Run) -> str:

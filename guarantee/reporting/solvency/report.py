@@ -183,7 +183,7 @@ def _tiles(found: Run) -> list[Figure]:
         Figure(
             "Surplus needed",
             money(needed),
-            f"for {words.level(found)} solvency{words.give_or_take(found)}",
+            f"for {words.level(found)} solvency",
         )
         if (needed := summary["required_surplus"]) is not None
         else Figure("Median net position", money(summary["net_position"]["p50"]), "at the end"),

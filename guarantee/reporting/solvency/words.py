@@ -102,9 +102,14 @@ def answer(found: Run) -> str:
 
 
 def give_or_take(found: Run) -> str:
-    """The required surplus's standard error, to follow it."""
-    error = found.summary["required_surplus_standard_error"]
-    return f", ± {Display(found.design.currency).compact(error)}" if error > 0 else ""
+    """The required surplus's plausible range, or else its standard error, to follow it."""
+    money, error = (
+        Display(found.design.currency).compact,
+        found.summary["required_surplus_standard_error"],
+    )
+    if ranges := found.summary.get("plausible_range"):
+        return f" (plausibly {span(ranges['required_surplus'], money)})"
+    return f" (±\N{NO-BREAK SPACE}{money(error)})" if error > 0 else ""
 
 
 def verdict(found: Run) -> str:
@@ -116,8 +121,11 @@ def verdict(found: Run) -> str:
     held = "enough" if spare >= 0 else "too little"
     if abs(spare) < 2 * found.summary["required_surplus_standard_error"]:
         held = "about what it needs"
-    on = " on those assumptions" if plausible(found) else ""
-    return f"The fund holds {held}{on} to be {level(found)} sure of avoiding one."
+    said = f"holds {held} to be {level(found)} sure of avoiding one"
+    if not (ends := found.summary.get("plausible_range", {}).get("required_surplus")):
+        return f"The fund {said}."
+    is_open = ends["low"] <= fund.assets - fund.liabilities < ends["high"]
+    return f"On those the fund {said}{', but the range does not settle that' * is_open}."
 
 
 def premiums_against_claims(found: Run) -> str:
