@@ -13,6 +13,7 @@ from .calibration.plans import calibrate_plans as calibrate_plans
 from .calibration.scoring import score_sponsors as score_sponsors
 from .calibration.sponsors import calibrate_sponsors as calibrate_sponsors
 from .comparison.rate_setting import solve_rates as solve_rates
+from .comparison.score.scoring import score_designs as score_designs
 from .comparison.search.searching import search_design as search_design
 from .comparison.side_by_side import compare_designs as compare_designs
 from .core.errors import InputError as InputError

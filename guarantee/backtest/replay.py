@@ -49,6 +49,7 @@ def backtest_model(
     """
     design = load_design(rule, year, parse_mapping(changes, "changes"), rules_dir)
     design.pack.manifest.require_yearly()
+    design.require_plain("A back-test")
     first, later = design.year, later_years(filings, design.year)
     count, seed = parse_whole(scenarios, "--scenarios"), parse_whole(seed, "--seed")
     settings = Settings(count, later[-1] - first, seed)

@@ -18,7 +18,9 @@ from guarantee.core.errors import InputError
 from guarantee.core.shipped import shipped
 from guarantee.formula import Due
 from guarantee.levy.assessment import Assessment
-from guarantee.levy.design import Design, Period, periods_of
+from guarantee.levy.conditions import condition_of, reading
+from guarantee.levy.design import Design
+from guarantee.levy.law import Period, periods_of
 from guarantee.packs.catalogue import RulesDir, find_pack
 from guarantee.packs.manifest import Manifest
 from guarantee.packs.pack import Formula, RulePack, input_defaults, input_fields
@@ -51,30 +53,36 @@ def record(assessment: Assessment, terms: Terms) -> str:
     design = assessment.design
     manifest = design.pack.manifest.model_copy(update={"formulas": (design.formula.spec,)})
     used = set(assessment.used)
-    document = {
+
+    def written(values: dict[str, Value]) -> dict[str, Any]:
+        return {
+            name: {
+                "value": e.value,
+                "status": e.status,
+                "source": e.source,
+                "used": (name, e) in used,
+            }
+            for name, e in values.items()
+        }
+
+    document: dict[str, Any] = {
         "manifest": manifest.model_dump(mode="json", by_alias=True, exclude_defaults=True),
         "parameters": {
             name: each.model_dump(mode="json", exclude={"values"}, exclude_defaults=True)
             for name, each in design.pack.parameters.items()
         },
         "periods": [
-            {
-                "start": period.start,
-                "values": {
-                    name: {
-                        "value": each.value,
-                        "status": each.status,
-                        "source": each.source,
-                        "used": (name, each) in used,
-                    }
-                    for name, each in period.values.items()
-                },
-            }
+            {"start": period.start, "values": written(period.values)}
+            | ({"overlays": list(map(written, period.overlays))} if period.overlays else {})
             for period in design.periods
         ],
         "steps": list(assessment.steps),
         "terms": vars(terms),
     }
+    if design.conditions:
+        document["conditions"] = [
+            {e.field.name: e.as_written() for e in c} for c in design.conditions
+        ]
     return json.dumps(document, default=as_text, ensure_ascii=False)
 
 
@@ -87,29 +95,40 @@ def restore(run: Any, rules_dir: RulesDir) -> Definition:
     document = json.loads(run.definition)
     manifest = Manifest.model_validate(document["manifest"])
     parameters = {n: Parameter.model_validate(each) for n, each in document["parameters"].items()}
-    periods = []
     used: dict[tuple[str, Value], None] = {}
-    for period in document["periods"]:
+
+    def read(written: dict[str, Any]) -> dict[str, Value]:
         values = {}
-        for name, each in period["values"].items():
+        for name, each in written.items():
             raw = "none" if each["value"] == "Infinity" else each["value"]
             values[name] = Value(parameters[name].parse(raw), each["status"], each["source"])
             if each["used"]:
                 used[name, values[name]] = None
-        periods.append(Period(date.fromisoformat(period["start"]), values))
+        return values
+
+    periods = [
+        Period(
+            _day(each["start"]), read(each["values"]), tuple(map(read, each.get("overlays", ())))
+        )
+        for each in document["periods"]
+    ]
+    (spec,) = manifest.formulas
+    conditions = tuple(condition_of(e, input_fields(spec)) for e in document.get("conditions", ()))
     due = document["terms"]["due"]
     terms = Terms(**document["terms"] | {"due": due and date.fromisoformat(due)})
 
     current, trouble = None, ""
     try:
         current = _with_todays_pack(find_pack(run.rule, rules_dir), run.year, periods, run.currency)
+        current = replace(
+            current, formula=reading(current.formula, conditions), conditions=conditions
+        )
     except InputError as error:
         trouble = str(error)
 
     def missing(*_: Any) -> None:
         raise InputError(trouble)
 
-    (spec,) = manifest.formulas
     code = current.formula if current else Formula(spec, Path(), "", (), {}, missing, None, None)
     formula = replace(
         code,
@@ -125,7 +144,7 @@ def restore(run: Any, rules_dir: RulesDir) -> Definition:
         parameters,
         {},
     )
-    design = Design(pack, run.year, formula, tuple(periods))
+    design = Design(pack, run.year, reading(formula, conditions), tuple(periods), "", conditions)
     return Definition(design, list(used), terms, current, trouble)
 
 
@@ -143,7 +162,7 @@ def _with_todays_pack(pack: RulePack, year: int, recorded: list[Period], currenc
     for period in recorded:
         begun = [each for each in today if each.start <= period.start] or today[:1]
         gained = {name: each for name, each in begun[-1].values.items() if name not in absent}
-        periods.append(Period(period.start, gained | former | period.values))
+        periods.append(replace(period, values=gained | former | period.values))
     return Design(pack, year, pack.formula_for(year), tuple(periods))
 
 

@@ -1,4 +1,4 @@
-"""guarantee solve, compare and search"""
+"""guarantee solve, compare, score and search"""
 
 import shlex
 from functools import partial
@@ -27,6 +27,19 @@ from guarantee.core.sheet import Sheet
 if TYPE_CHECKING:
     from guarantee.comparison.rate_setting import Solution
     from guarantee.comparison.search.result import Search
+    from guarantee.tables.source import TableSource
+
+
+Respond = Annotated[bool, typer.Option("--respond", help="Let sponsors respond to each design.")]
+FilingsYear = Annotated[
+    str | None, option("--year", "YEAR", "Of the filings in --db. By default the latest.")
+]
+
+
+def _filings(plans: Plans, year: str | None) -> "TableSource":
+    if year is not None and not plans.in_registry():
+        raise InputError("--year picks the filings in --db. Write a design's year as RULE:YEAR.")
+    return plans.chosen(year)
 
 
 def compare(
@@ -65,12 +78,8 @@ def compare(
             "What is held equal for solvency. With --revenue it is lifetime premiums.",
         ),
     ] = None,
-    respond: Annotated[
-        bool, typer.Option("--respond", help="Let sponsors respond to each design.")
-    ] = False,
-    year: Annotated[
-        str | None, option("--year", "YEAR", "Of the filings in --db. By default the latest.")
-    ] = None,
+    respond: Respond = False,
+    year: FilingsYear = None,
     rules_dir: RulesDirs = None,
     table: Annotated[
         str | None,
@@ -83,13 +92,11 @@ def compare(
     from guarantee.comparison.side_by_side import compare_designs
     from guarantee.reporting.comparison.table import comparison_overview
 
-    if year is not None and not plans.in_registry():
-        raise InputError("--year picks the filings in --db. Write a design's year as RULE:YEAR.")
     if table == "sweep" and not sweep:
         raise InputError("--table sweep needs --sweep.")
     with progress_bar("Scenarios") as progress:
         result = compare_designs(
-            plans.chosen(year),
+            _filings(plans, year),
             design,
             revenue=revenue,
             currency=currency,
@@ -111,6 +118,59 @@ def compare(
     ending = output.out.suffix.lower() if output.out else f".{output.format}"
     if sweep and table is None and ending in (".csv", ".tsv", ".parquet"):
         say("This format holds one table, the designs. For the sweep, add --table sweep.")
+
+
+def score(
+    plans: Plans,
+    baseline: Annotated[str, option("--baseline", "FILE|RULE:YEAR", "The law without a reform.")],
+    design: Annotated[list[str], option("--design", "FILE|RULE:YEAR", "A reform. Repeat it.")],
+    futures: Futures,
+    assuming: Assuming,
+    reporting: Reporting,
+    output: Output,
+    fiscal_year: Annotated[
+        str | None,
+        option(
+            "--fiscal-year", "MM-DD", "Count premiums when due, in years that start on this day."
+        ),
+    ] = None,
+    group_by: Annotated[
+        str | None, option("--group-by", "COLUMN", "Split the change by any column of the file.")
+    ] = None,
+    baseline_revenue: Annotated[
+        str | None,
+        option(
+            "--baseline-revenue", "AMOUNT", "Scale the file so that its first year raises this."
+        ),
+    ] = None,
+    respond: Respond = False,
+    year: FilingsYear = None,
+    rules_dir: RulesDirs = None,
+    table: Annotated[str | None, table_option("years", "groups", "plans", "assumptions")] = None,
+    liability_basis: LiabilityBasis = "as-given",
+) -> None:
+    """Score reforms: each year's change in premiums against a baseline, and who bears it."""
+    from guarantee.comparison.score.scoring import score_designs
+    from guarantee.reporting.score import score_overview
+
+    if table == "groups" and not group_by:
+        raise InputError("--table groups needs --group-by.")
+    with progress_bar("Scenarios") as progress:
+        result = score_designs(
+            _filings(plans, year),
+            baseline,
+            design,
+            fiscal_year=fiscal_year,
+            group_by=group_by,
+            baseline_revenue=baseline_revenue,
+            respond=respond,
+            rules_dir=rules_dir,
+            progress=progress,
+            liability_basis=liability_basis,
+            **vars(futures),
+            **assuming.arguments(),
+        )
+    output.deliver(result, lambda: score_overview(result), table, reporting)
 
 
 def solve(

@@ -20,7 +20,7 @@ _COMMANDS = {
         "risk.models": "price sponsor_default simulate backtest",
         "risk.calibrate": "assumptions",
     },
-    "Designs": {"designs": "solve compare search"},
+    "Designs": {"designs": "solve compare score search"},
     "Supervision": {"supervision": "benefit watch funding_notices"},
     "Actuarial": {
         "actuarial.value": "value",

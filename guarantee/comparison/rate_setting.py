@@ -15,9 +15,10 @@ from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
 from guarantee.formula import round_to
 from guarantee.levy.assessment import Assessment
-from guarantee.levy.design import Design, load_design, periods_of
+from guarantee.levy.design import Design, load_design
 from guarantee.levy.design_file import RuleOrFile, choice_of, write_design
 from guarantee.levy.estimates import assess_on_basis, is_estimate
+from guarantee.levy.law import periods_of
 from guarantee.levy.levies import Levies, assessment_of
 from guarantee.levy.notes import result_notes
 from guarantee.liabilities.choice import LiabilityBasis
@@ -91,6 +92,7 @@ def solve_rates(
         name: rate for name, rate in restart.items() if name not in {*changes, *choice.changes}
     }
     design = load_design(rule, year, {**restart, **changes}, rules_dir)
+    design.require_plain("Solving for a revenue")
     years = parse_whole(recovery_years, "--recovery-years")
     split = parse_mapping(split, "split")
     with localcontext(EXACT):

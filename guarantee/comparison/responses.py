@@ -39,7 +39,7 @@ def responded(
     drawn = run_model(replace(model, programs=[], node_odds=None, counted=0), settings).paths
     answers = []
     for assessment, program, before in zip(assessments, model.programs, plain, strict=True):
-        shares, moved = _after_selling_equities(exposure, assessment, program.scale)
+        shares, moved = after_selling_equities(exposure, assessment, program.scale)
         real = [moved] if any(assessment is each for each in in_real_terms) else []
         own, _ = build_model(
             replace(exposure, equity_share=shares),
@@ -86,7 +86,7 @@ def _effects(before: Paths, after: Paths, equity_share: float) -> dict[str, floa
     }
 
 
-def _after_selling_equities(
+def after_selling_equities(
     exposure: Exposure, assessment: Assessment, scale: float
 ) -> tuple[Floats, Assessment]:
     """Each plan sells once, at the start, by what a unit of equities adds to its exact bill."""

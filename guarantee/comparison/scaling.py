@@ -41,10 +41,13 @@ def scale_to(
     start: Assessment, target: Decimal, component: str = "total", held: Collection[str] = ()
 ) -> Scaled:
     """If the target cannot be reached, the result is the nearest that can, and says so."""
-    names = scalable(start.design, component, held)
-    if not names:
+    start.design.require_plain("Scaling to a revenue")
+    used = {name for name, _ in start.used}
+    if not (names := [name for name in scalable(start.design, component, held) if name in used]):
         part = "" if component == "total" else f" for {component}"
-        said = f"The {start.design.pack.name} rule has no scalable rate{part}."
+        left = ", but for those that you set" * bool(held)
+        rule = start.design.pack.name
+        said = f"The {rule} rule has no scalable rate{part} that reaches these plans{left}."
         raise InputError(Note(said, field="revenue"))
     unit, plans = minor_unit(start.design.currency), len(start.table)
     with localcontext(EXACT):
@@ -107,7 +110,8 @@ def _scaled(design: Design, names: list[str], scale: Decimal, precision: Decimal
     for name in names:
         parameter, value = design.pack.parameters[name], design.periods[0].values[name].value
         scaled = each_rate(parameter, value, partial(one, parameter))
-        values[name] = Value(scaled, CHANGED, "Solved for a revenue")
+        if scaled != value:
+            values[name] = Value(scaled, CHANGED, "Solved for a revenue")
     return design.with_values(values)
 
 

@@ -25,8 +25,8 @@ from guarantee.core.money import EXACT, NO_CURRENCY, minor_unit, plain
 from guarantee.core.notes import Remedy, prefixed, warning
 from guarantee.core.provenance import job
 from guarantee.levy.assessment import Assessment
-from guarantee.levy.design import Design, load_design, load_design_of
-from guarantee.levy.design_file import CURRENCY, RuleOrFile
+from guarantee.levy.design import Design, load_design
+from guarantee.levy.design_file import RuleOrFile
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.packs.catalogue import RulesDir
 from guarantee.pricing.models import PRICING_FIELDS
@@ -101,7 +101,7 @@ def compare_designs(
     respond: bool = False,
 ) -> Comparison:
     """Each design is a design file or `RULE:YEAR`. The first is the base for every difference."""
-    named = [designs] if isinstance(designs, str | Path) else designs
+    named = [designs] if isinstance(designs, str | Path | Mapping) else designs
     settings = settings_of(scenarios, years, seed, stress, economy, workers, scheduler, progress)
     return compare_loaded(
         plans,
@@ -146,7 +146,7 @@ def compare_loaded(
         design.pack.manifest.require_yearly(Remedy("To compare its bills alone", "--no-solvency"))
     target = None if revenue is None else parse_option("money", revenue, "--revenue")
     exchange = exchange_for(designs, currency, exchange_rates or {}, target is not None)
-    designs = _named([_in_home_currency(each, exchange) for each in designs])
+    designs = named_apart([_in_home_currency(each, exchange) for each in designs])
     swept = next(iter(sweep or ()), "")
     variants = swept_designs(designs, swept, sweep[swept]) if sweep else []
     if settings:
@@ -260,13 +260,10 @@ def _check_choices(model: str, match: str | None, respond: bool, settings: Setti
 
 def _in_home_currency(design: Design, exchange: Exchange) -> Design:
     """A proposal that names no currency takes the plans' own."""
-    if design.currency != NO_CURRENCY:
-        return design
-    changes = design.changes | {CURRENCY: exchange.currency}
-    return replace(load_design_of(design.pack, design.year, changes), name=design.name)
+    return design.in_currency(exchange.currency) if design.currency == NO_CURRENCY else design
 
 
-def _named(designs: Sequence[Design]) -> list[Design]:
+def named_apart(designs: Sequence[Design]) -> list[Design]:
     seen: Counter[str] = Counter()
     found = []
     for design in designs:

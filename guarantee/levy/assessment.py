@@ -17,6 +17,7 @@ from guarantee.core.money import EXACT, minor_unit
 from guarantee.core.notes import Note, Remedy, warning
 from guarantee.core.table import Table
 from guarantee.formula import NO_LIMIT, Due
+from guarantee.levy.conditions import conditions_met
 from guarantee.levy.design import Design
 from guarantee.levy.grade_mix import MIX, averaged, cases_of
 from guarantee.packs.code import pack_failure
@@ -82,7 +83,7 @@ class Assessment:
     design: Design
     table: Table
     prepared: list[Any]  # what the formula was given
-    periods: list[int]
+    periods: list[int]  # as `Design.period` takes them
     steps: dict[str, list[Any]]
     dues: list[tuple[Due, ...]]
     used: list[tuple[str, Value]]  # the parameter values that some plan needed
@@ -125,7 +126,9 @@ def reads_credit(design: Design) -> bool:
 def _assess(table: Table, design: Design, invoiced: date | None) -> Assessment:
     formula = design.formula
     calculate, prepare, due_dates = formula.calculate, formula.prepare, formula.due_dates
-    period_rates = [design.rates(period) for period in design.periods]
+    count, met = len(design.periods), conditions_met(table, design.conditions, formula.defaults)
+    numbers = (count * bits + at for bits in sorted(set(met)) for at in range(count))
+    period_rates = {number: design.rates(design.period(number)) for number in numbers}
     dated_by, period_of = design.pack.manifest.rates_dated_by, _period_finder(design)
     prepared, periods, dues = [], [], []
     steps: dict[str, list[Any]] = {name: [] for name in formula.spec.steps}
@@ -137,6 +140,7 @@ def _assess(table: Table, design: Design, invoiced: date | None) -> Assessment:
             for index, filing in batch:
                 try:
                     period = period_of(getattr(filing, dated_by)) if dated_by else 0
+                    period += count * met[index]
                     rates = period_rates[period]
                     plan = prepare(filing, rates) if prepare else filing
                     result = calculate(plan, rates)
@@ -157,7 +161,7 @@ def _assess(table: Table, design: Design, invoiced: date | None) -> Assessment:
                 dues.append(due)
             for name, cells in exact_steps(design, results).items():
                 steps[name] += cells
-    used = dict.fromkeys(item for rates in period_rates for item in values_read(rates).items())
+    used = dict.fromkeys(e for rates in period_rates.values() for e in values_read(rates).items())
     table = table.without(_problems(table, faults))
     if doubted:
         said = (warning(f"{doubt}: {listed(plans, 5)}.") for doubt, plans in doubted.items())

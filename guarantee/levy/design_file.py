@@ -1,13 +1,14 @@
 """A design as a small TOML file: a base rule, a year, and changed parameters."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from pydantic import Field as Constraint
+from pydantic import StrictBool
 
 from guarantee.core.errors import InputError
 from guarantee.core.files import replacing
@@ -17,7 +18,8 @@ from guarantee.core.years import parse_year
 from guarantee.packs.parameters import NONE
 from guarantee.tables.write import ENDINGS
 
-RuleOrFile: TypeAlias = str | os.PathLike[str]  # a rule's name, RULE:YEAR, or a design file
+# A rule's name, RULE:YEAR, a design file, or such a file's content.
+RuleOrFile: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 CURRENCY = "currency"  # changed like a parameter, in a proposal
 
 
@@ -27,6 +29,8 @@ class _File(Strict):
     year: int | str
     currency: str | None = None
     changes: dict[str, Any] = Constraint(default_factory=dict, alias="set")
+    when: list[dict[str, Any]] = Constraint(default_factory=list)
+    later_law: StrictBool = False
 
 
 @dataclass(frozen=True)
@@ -36,12 +40,17 @@ class Choice:
     changes: dict[str, Any] = field(default_factory=dict)
     name: str = ""
     file: Path | None = None
+    since: int = 0  # a file's own year, which `year` may be after
+    whens: Sequence[Mapping[str, Any]] = ()
+    later_law: bool = False
 
 
 def choice_of(rule: RuleOrFile, year: int | str | None = None) -> Choice:
-    text = os.fspath(rule)
-    if text.lower().endswith(".toml"):
-        found = _read(Path(text))
+    if isinstance(rule, Mapping):
+        found = _parsed(rule, None)
+        text = found.name
+    elif (text := os.fspath(rule)).lower().endswith(".toml"):
+        found = _parsed(read_toml(Path(text)), Path(text))
     else:
         name, colon, own_year = text.partition(":")
         if not colon and year is None:
@@ -49,22 +58,35 @@ def choice_of(rule: RuleOrFile, year: int | str | None = None) -> Choice:
                 raise InputError(f"Name a design file with its ending: {name}.toml")
             raise InputError(f"Which year of {name}? Give --year, or write {name}:YEAR.")
         found = Choice(name, parse_year(own_year if colon else str(year)), name=text)
-    if year is not None and parse_year(year) != found.year:
-        raise InputError(f"{text} is for {found.year}, but --year is {year}. Leave --year out.")
+    if year is None or parse_year(year) == found.year:
+        return found
+    if not found.since or parse_year(year) < found.since:
+        advice = "Leave --year out" + ", or give a later year" * bool(found.since)
+        raise InputError(f"{text} is for {found.year}, but --year is {year}. {advice}.")
+    return replace(found, year=parse_year(year))
+
+
+def flattened(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """TOML reads `flat_rate.2027 = 90` as a table. The key is a year, or a table's row."""
+    found: dict[str, Any] = {}
+    for name, value in changes.items():
+        if isinstance(value, Mapping):
+            if not value:
+                raise InputError(f"{name} is given no value.")
+            found |= {f"{name}.{key}": each for key, each in value.items()}
+        else:
+            found[str(name)] = value
     return found
 
 
-def _read(path: Path) -> Choice:
-    content = validated(_File, read_toml(path), path)
+def _parsed(given: Mapping[str, Any], path: Path | None) -> Choice:
+    content = validated(_File, given, path or "The design")
     changes: dict[str, Any] = {CURRENCY: content.currency} if content.currency else {}
     for name, value in content.changes.items():
-        if isinstance(value, dict):  # TOML reads `wage_index.2025 = 1` as a table
-            changes |= {f"{name}.{key}": each for key, each in value.items()}
-        elif isinstance(value, str) and value.lower().endswith((*ENDINGS, ".xls", ".ods")):
-            changes[name] = path.parent / value
-        else:
-            changes[name] = value
-    return Choice(content.rule, parse_year(content.year), changes, content.name or path.stem, path)
+        is_file = isinstance(value, str) and value.lower().endswith((*ENDINGS, ".xls", ".ods"))
+        changes[name] = path.parent / value if path and is_file else value
+    year, name = parse_year(content.year), content.name or (path.stem if path else "Design")
+    return Choice(content.rule, year, changes, name, path, year, content.when, content.later_law)
 
 
 def design_text(choice: Choice, comments: Sequence[str] = ()) -> str:

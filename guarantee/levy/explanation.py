@@ -10,6 +10,7 @@ from typing import Any
 from guarantee.core.display import Display
 from guarantee.core.errors import InputError, RowsError
 from guarantee.core.language import ENGLISH, Language, translatable
+from guarantee.core.notes import without_codes
 from guarantee.core.provenance import job
 from guarantee.core.sheet import Sheet
 from guarantee.core.table import Table
@@ -91,7 +92,9 @@ def explain_levy(
     assessment = assess_on_basis(
         plans, design, liability_basis, lambda table: only_plan(table, plan_id)
     )
-    return replace(explain_row(assessment, 0), notes=result_notes(assessment))
+    return replace(
+        explain_row(assessment, 0), notes=without_codes(result_notes(assessment), "unreached")
+    )
 
 
 def explain_row(
@@ -103,7 +106,7 @@ def explain_row(
     given = {field.name: table.columns[field.name][index] for field in formula.fields}
     inputs = formula.defaults | {name: each for name, each in given.items() if each is not None}
     steps = {name: cells[index] for name, cells in assessment.steps.items()}
-    period = design.periods[assessment.periods[index]]
+    period = design.period(assessment.periods[index])
     rates = {name: each.value for name, each in period.values.items()}
     narrator = Narrator(
         formula.spec, formula.fields, design.pack.parameters, design.currency, language
@@ -127,7 +130,8 @@ def explain_row(
         figures=_figures(assessment, index, display),
         steps=narrator.lines(inputs, steps, rates),
         parameters=parameter_lines(design.pack.parameters, used, design.currency),
-        notes=rule_notes(replace(assessment, used=used)) + ([UNTRACED] if own is None else []),
+        notes=without_codes(rule_notes(replace(assessment, used=used)), "unreached")
+        + ([UNTRACED] if own is None else []),
     )
 
 

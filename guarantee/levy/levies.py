@@ -1,14 +1,15 @@
 """A year's levies for a table of plans."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from guarantee.core.errors import Problem, count_rows
+from guarantee.core.errors import InputError, Problem, count_rows
 from guarantee.core.fields import Kind
 from guarantee.core.money import exact_sum
 from guarantee.core.provenance import job
@@ -22,6 +23,7 @@ from guarantee.levy.working import binding_limits, reported
 from guarantee.liabilities.choice import LiabilityBasis
 from guarantee.liabilities.columns import FILED, UNCONFIRMED
 from guarantee.packs.catalogue import RulesDir
+from guarantee.plans.any_columns import cells_beside
 from guarantee.result import Result, Tables, frame_of, save_tables, table_of
 from guarantee.tables.source import Source
 
@@ -34,6 +36,7 @@ class Levies(Result):
 
     def __init__(self, assessment: Assessment) -> None:
         self._assessment, self._every_step = assessment, False
+        self._plans: Any = None  # where they came from, if that can be read again
         design = assessment.design
         self.rule: str = design.pack.name
         self.year: int = design.year
@@ -54,10 +57,21 @@ class Levies(Result):
         return len(self._assessment.table)
 
     def to_frame(
-        self, table: str | None = None, *, steps: bool = False, floats: bool = False
+        self,
+        table: str | None = None,
+        *,
+        steps: bool = False,
+        floats: bool = False,
+        columns: Sequence[str] = (),
     ) -> "pd.DataFrame":
-        """One row for each plan; with `steps`, a column for every step of the working."""
-        return frame_of(table_of(with_steps(self, steps), table), floats)
+        """One row for each plan. `steps` adds the working, and `columns` the plans' own."""
+        sheet = table_of(with_steps(self, steps), table)
+        if columns and (table not in (None, "levies") or self._plans is None):
+            raise InputError("Only the levies table of compute_levies takes the plans' columns.")
+        for name in [columns] if isinstance(columns, str) else columns:
+            cells = cells_beside(self._plans, self._assessment.table, name, "columns")
+            sheet = replace(sheet, columns={**sheet.columns, name: cells})
+        return frame_of(sheet, floats)
 
     def save(
         self, path: str | os.PathLike[str], table: str | None = None, *, steps: bool = False
@@ -105,7 +119,9 @@ def compute_levies(
     A `liability_basis` of "us-funding" or a rate restates the liabilities, and gives an estimate.
     """
     design = load_design(rule, year, changes, rules_dir)
-    return Levies(assess_on_basis(plans, design, liability_basis))
+    levies = Levies(assess_on_basis(plans, design, liability_basis))
+    levies._plans = plans
+    return levies
 
 
 def assessment_of(levies: Levies) -> Assessment:

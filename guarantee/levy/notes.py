@@ -11,8 +11,11 @@ from guarantee.core.notes import Note, warning
 from guarantee.core.sheet import Sheet
 from guarantee.core.table import Table
 from guarantee.levy.assessment import Assessment
+from guarantee.levy.conditions import described, filed_cells
+from guarantee.levy.reform import BY_THE_DESIGN
 from guarantee.packs.catalogue import replaces_built_in
 from guarantee.packs.parameters import NONE, Parameter, Value
+from guarantee.packs.traced_rates import CHANGED
 from guarantee.tables.cells.currencies import could_be, heading_marks, shown
 from guarantee.tables.layout.headings import Matcher
 
@@ -125,12 +128,24 @@ def rule_notes(assessment: Assessment, modelled: bool = False) -> list[str]:
         notes.append(f"The rule in {pack.folder} replaces the built-in {pack.name}.")
     if pack.manifest.proposal:
         notes.append(f"The {pack.name} rule is a proposal, not law.")
-    if design.changes:
-        changed = listed(design.changes.items())
+    entries = [
+        (n, e)
+        for n, e in assessment.used
+        if e.status == CHANGED and e.source.startswith(BY_THE_DESIGN)
+    ]
+    if changed := listed(design.changes.items()):
         notes.append(Note(f"Changed from the rule's own values: {changed}.", "changed"))
+    notes += [
+        Note(f"{listed([(n, each.value)])}. {each.source}.", "changed") for n, each in entries
+    ]
+    if design.reform:
+        notes.append(Note(f"The design in full: {'; '.join(design.reform.lines())}.", "changed"))
+    notes += _unreached(assessment)
     used = {name for name, _ in assessment.used}
     is_later = design.year > pack.manifest.last_published_year
-    if not is_later and (idle := [name for name in design.changes if name not in used]):
+    names = dict.fromkeys([*design.changes, *(design.reform.names if design.reform else ())])
+    # A later year's rates are derived from values that the formula itself never reads.
+    if idle := [n for n in names if n not in used and not (is_later and n in design.changes)]:
         notes.append(warning(f"No plan's amount depends on {', '.join(idle)}.", "idle"))
     if derived := with_status("derived"):
         notes.append(f"Derived, not published: {derived}.")
@@ -138,6 +153,31 @@ def rule_notes(assessment: Assessment, modelled: bool = False) -> list[str]:
         follow = modelled and all(pack.parameters[n].assumption for n in assessment.unconfirmed)
         said = f"Unconfirmed values were used: {unconfirmed}."
         notes.append(Note(said, "unconfirmed", level="note" if follow else "warning"))
+    return notes
+
+
+def _unreached(assessment: Assessment) -> list[str]:
+    design, table, notes = assessment.design, assessment.table, list[str]()
+    met = {number // len(design.periods) for number in assessment.periods}
+    for place, condition in enumerate(design.conditions):
+        said = f"The condition {described(condition)}"
+        cells = {
+            e.field.name: filed_cells(table, e.field.name, design.formula.defaults)
+            for e in condition
+        }
+        blanks = [
+            f"{name} is blank for {counted(each.count(None), 'plan')}"
+            for name, each in cells.items()
+            if None in each
+        ]
+        if not any(bits >> place & 1 for bits in met):
+            notes.append(
+                warning(f"{'; '.join([f'{said} reaches no plan', *blanks])}.", "unreached")
+            )
+        elif blanks:
+            notes.append(
+                warning(f"{said} is not met by a blank: {'; '.join(blanks)}.", "unreached")
+            )
     return notes
 
 

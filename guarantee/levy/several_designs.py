@@ -38,6 +38,7 @@ def _is_same(table: Table, design: Design, other_table: Table, other: Design) ->
     return (
         design.formula is other.formula
         and (design.periods, table.rows) == (other.periods, other_table.rows)
+        and (design.conditions, design.reform) == (other.conditions, other.reform)
         and (not reads_credit(design) or table.columns.get(MIX) == other_table.columns.get(MIX))
         and all(table.columns[n] == other_table.columns[n] for n in design.formula.spec.inputs)
     )

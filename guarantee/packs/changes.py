@@ -6,7 +6,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from guarantee.core.display import Display
 from guarantee.core.errors import InputError, suggestion
+from guarantee.core.notes import Note
 from guarantee.packs.parameters import HasParameters, Parameter, Value
 from guarantee.tables.reader import read_table
 
@@ -32,6 +34,15 @@ def parse_changes(
         except InputError as error:
             raise InputError(f"Cannot set {key} to {raw}: {str(error).rstrip('.')}.") from error
     return parsed
+
+
+def check_order(pack: HasParameters, values: Mapping[str, Value]) -> None:
+    for name, parameter in pack.parameters.items():
+        own, floor = values.get(name), values.get(parameter.not_below)
+        if own and floor and own.value < floor.value:
+            high, low = (Display().in_text(parameter.kind, each.value) for each in (floor, own))
+            said = f"{name} is {low}, and cannot be below {parameter.not_below}, which is {high}."
+            raise InputError(Note(said, field=name))
 
 
 def _with_row(parameter: Parameter, rows: Any, key: str, raw: object) -> Any:

@@ -94,6 +94,13 @@ class LaterYears(Strict):
     file: str = ""  # has later_rates(year, rates), which derives them
 
 
+class WageIndex(Strict):
+    """What an amount that a design sets is raised by, where the law indexes it."""
+
+    table: Name  # a parameter with the columns year and index
+    lag: int = 0  # a year's rates use the index of this many years before
+
+
 class Interest(Strict):
     """How interest runs on a late payment."""
 
@@ -122,6 +129,7 @@ class Manifest(Strict):
     years_note: str = ""
     notes: tuple[str, ...] = ()
     later_years: LaterYears | None = None
+    wage_index: WageIndex | None = None
     formulas: Annotated[tuple[FormulaSpec, ...], Constraint(alias="formula", min_length=1)]
 
     @field_validator("currency")

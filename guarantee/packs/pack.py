@@ -90,6 +90,8 @@ def _parsed(name: str, folder: Path, rule: bytes, parameters: bytes) -> RulePack
     history = {}
     for key, parameter in file.parameters.items():
         with _blaming(path, key):
+            if parameter.not_below and parameter.not_below not in file.parameters:
+                raise InputError(f"not_below names no parameter: {parameter.not_below}")
             history[key] = dated_values(parameter, file.sources, manifest.year_starts)
     return RulePack(name, folder, manifest, file.parameters, history).in_currency(manifest.currency)
 

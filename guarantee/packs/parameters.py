@@ -35,6 +35,7 @@ class Parameter(Strict):
     limit: bool = False  # may be "none"
     minimum: Decimal = Decimal(0)
     maximum: Decimal | None = None
+    not_below: str = ""  # another parameter, such as the threshold before this one
     scalable: bool | tuple[Name, ...] = False  # a rate that may be solved for; of a table, columns
     component: str = ""  # the part of the levy that it drives
     assumption: str = ""  # where assumptions are in force, this one gives its value

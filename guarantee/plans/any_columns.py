@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from guarantee.core.errors import InputError, suggestion
 from guarantee.core.fields import Field, Kind
@@ -90,6 +91,19 @@ def look_at(source: Source) -> Columns:
         name: [c for c in each if not _BLANK.fullmatch(c or "")] for name, each in cells.items()
     }
     return Columns(source, layout, texts)
+
+
+def cells_beside(source: Source, table: Table, wanted: str, option: str) -> list[Any]:
+    """A field that `table` has read, or else any column of its file as text, for each good row."""
+    if wanted in table.columns and wanted in table.headings:
+        return table.columns[wanted]
+    source = replace(as_source(source), defaults={}, unit=None)
+    layout = read_headings(source, list(PLAN_FIELDS.values()))
+    columns = Columns(source, layout, {heading: [] for heading in layout.headings if heading})
+    heading = layout.matched.get(wanted) or columns.find(wanted, option)
+    found = columns.read([column(heading, "text")])
+    by_row = dict(zip(found.rows, found.columns[heading], strict=True))
+    return [by_row.get(row) for row in table.rows]
 
 
 def column(heading: str, kind: Kind = "rate", *, required: bool = False) -> Field:

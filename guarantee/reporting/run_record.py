@@ -52,7 +52,9 @@ def run_record(
         "Charged": display.money(total) if plan is None else "",
         "Formula fingerprint": last.fingerprint[:16],
         "Product version": last.product_version,
-        "Changed parameters": ", ".join(name for name in design.changes if name not in others),
+        "Changed parameters": ", ".join(
+            name for name in design.changed_names if name not in others
+        ),
         "Defaults": ", ".join(f"{name} = {value}" for name, value in terms.defaults.items()),
         "Accepted though unconfirmed": ", ".join(accepted),
         "Plans left out as invalid": len(terms.left_out),

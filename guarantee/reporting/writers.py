@@ -16,6 +16,7 @@ _PAGES = {
     "WatchList": ("watch", "watch_pages"),
     "Comparison": ("comparison.report", "comparison_pages"),
     "Projection": ("projection", "projection_pages"),
+    "Score": ("score", "score_pages"),
     "Search": ("search", "search_pages"),
     "Simulation": ("solvency.report", "solvency_pages"),
     "Valuation": ("valuation", "valuation_pages"),

@@ -10,6 +10,7 @@ from guarantee.core.fields import Field
 from guarantee.core.notes import prefixed, warning
 from guarantee.core.table import Table
 from guarantee.levy import bases
+from guarantee.levy.conditions import kept_as_filed
 from guarantee.levy.design import Design
 from guarantee.levy.notes import other_currency, rule_notes, table_notes, unread_kinds
 from guarantee.levy.several_designs import (
@@ -229,6 +230,7 @@ def load_inputs(
     wanted += RESTATING_FIELDS if basis else ()
     in_korea = in_korea or assumed.in_korea or currency == "KRW" or bills_in_won(designs)
     table = read_plans(plans, joint_fields(designs, wanted), in_korea=in_korea)
+    table = kept_as_filed(table, [each for design in designs for each in design.conditions])
     filed = filing_year(table, plans, year or bases.year_of(designs)) if basis else None
     return Inputs(
         table, designs, assumed, currency, in_korea, need_probability, view, basis, filed, seed

@@ -68,7 +68,8 @@ def run_batch(
         )
 
     kept = Paths(**{name: path[..., :count] for name, path in paths.items()})
-    return Outcome(kept, summed("expected"), summed("drawn"))
+    so_far = sums["billed_so_far"][:-1, 0].reshape(len(model.book.order), -1)
+    return Outcome(kept, summed("expected"), summed("drawn"), np.diff(so_far, axis=0, prepend=0))
 
 
 def _check_moves(model: Model, world: Economy) -> None:
@@ -108,7 +109,12 @@ def _run_kernel(
         "weights": weights,
     }
     by_plan = {f"{kind}_by_plan": np.zeros((len(book.order), 2)) for kind in ("expected", "drawn")}
+    itemised = np.zeros(0, bool) if model.itemised is None else model.itemised.ravel()
+    by_plan["billed_so_far"] = np.zeros(
+        (len(book.order) * len(model.programs) * itemised.any() + 1, 2)
+    )
     shared = {
+        "itemised": itemised,
         "plans": plans,
         "plan_keys": book.plan_keys,
         "method": np.minimum(book.method + 1, len(drawn["moves"]) // years - 1),

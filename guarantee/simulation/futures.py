@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
 
 from guarantee.core.errors import InputError
-from guarantee.core.notes import Note, warning
+from guarantee.core.notes import Note, prefixed, warning
 from guarantee.levy.assessment import Assessment
 from guarantee.levy.bases import basis_of
 from guarantee.levy.design import Design
@@ -20,7 +21,7 @@ from guarantee.simulation.economy import economy as draw_economy
 from guarantee.simulation.economy_file import read_economy
 from guarantee.simulation.estimates import Estimate, mean, quantiles
 from guarantee.simulation.model import Model, Outcome, Paths
-from guarantee.simulation.premium_program import premium_program
+from guarantee.simulation.premium_program import Part, premium_program, unfollowed_notes
 from guarantee.simulation.runner import Machines, Progress, check_memory, run
 from guarantee.simulation.stresses import Stresses, stress_label, stressed
 from guarantee.tables.cells.values import parse_whole
@@ -91,8 +92,9 @@ def build_model(
     *,
     in_real_terms: Sequence[Assessment] = (),
     responds: bool = False,
+    parts: Sequence[Part] = (),
 ) -> tuple[Model, list[str]]:
-    """`assessments` are the exposure's own, or the same at other rates."""
+    """`assessments` are the exposure's own, or the same at other rates. Each may have a part."""
     from guarantee.simulation import compiled_premiums
 
     book, years, assumptions = book_of(exposure), settings.years, exposure.assumptions
@@ -106,10 +108,14 @@ def build_model(
             later,
             in_real_terms=any(each is other for other in in_real_terms),
             responds=responds,
+            part=part,
         )
-        for each in assessments
+        for each, part in zip_longest(assessments, parts)
     ]
     imposed, notes = Imposed(), list(book.notes)
+    for each in () if later or parts else assessments:
+        name = f"{each.design.name}: " if len(assessments) > 1 else ""
+        notes += [prefixed(name, note) for note in unfollowed_notes(each, years)]
     if settings.economy is not None:
         imposed, assumptions, remarks = read_economy(settings.economy, years, assumptions)
         notes += remarks

@@ -30,6 +30,8 @@ class Model:
     responds: bool = False  # the sponsors answer the first design
     riskless: Riskless = REAL_WORLD
     counted: int = 1024  # scenarios in which the insured plans are added up, which takes time
+    # By design and year: the bills to add up by plan. The first year's are exact, and never are.
+    itemised: NDArray[np.bool_] | None = None
 
     @cached_property
     def like_the_last(self) -> NDArray[np.bool_]:
@@ -78,3 +80,4 @@ class Outcome:
     paths: Paths
     expected: Sums
     drawn: Sums
+    billed: Floats  # by plan and design: the weighted sum of the itemised bills

@@ -10,7 +10,8 @@ import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from itertools import repeat
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from guarantee.risk.exposure import Exposure, Floats
 from guarantee.simulation.book import Whole
 from guarantee.simulation.credit_inputs import Steps, at_own_grades, credit_inputs
 from guarantee.simulation.kernel.records import WIDTH, State
+from guarantee.simulation.later_rates import rate_paths, unfollowed_law
 
 _CONSTANT = int | float | str | tuple | np.ndarray | np.number
 _MANY_PLANS = 1000  # enough to repay compiling a loop of their own
@@ -39,13 +41,20 @@ def bill(s, state, credit, out, numbers):
     [{numbers}] = numbers
 {state}
 {derived}
-    total = formula(Plan({plan}), Rates({rates})).total * {wages}
+    total = formula(Plan({plan}), Rates({rates})).{step} * {wages} * {share}
     out[s] += total if staying >= leaves_below else 0.0
 
 
 def premiums(inputs, given, state, credit, out):
     each_bill(bill, state, credit, out, ({loads}))
 """
+
+
+class Part(NamedTuple):
+    """One step of the bills, of the plans that are marked or of all."""
+
+    step: str
+    plans: Sequence[bool] | None
 
 
 @dataclass(frozen=True)
@@ -72,6 +81,7 @@ def premium_program(
     *,
     in_real_terms: bool = False,
     responds: bool = False,
+    part: Part | None = None,
 ) -> PremiumProgram:
     """`basis` is that of the rule's liabilities. `later` has each later year's rates, if known.
 
@@ -82,7 +92,10 @@ def premium_program(
     plan, derived = _plan_terms(assessment, basis, exposure, numbers, responds)
     wages = numbers.by_year(numbers.wages) if in_real_terms else "1.0"
     derived.append(f"assets, liabilities = assets / {wages}, liabilities / {wages}")
-    rates = _rate_terms(assessment, later, numbers)
+    rates = _rate_terms(assessment, later, numbers, assumptions.wages.growth)
+    step, plans = part or Part("total", None)
+    share = "1.0" if plans is None else numbers.by_plan(plans)
+    bills = zip(assessment.steps[step], repeat(True) if plans is None else plans, strict=False)
     loop = _LOOP.format(
         plan_names=list(plan),
         rate_names=list(rates),
@@ -91,6 +104,8 @@ def premium_program(
         rates=", ".join(rates.values()),
         plan=", ".join(plan.values()),
         wages=wages,
+        step=step,
+        share=share,
         derived="\n".join(f"    {line}" for line in derived),
         state="\n".join(
             f"    {name} = state[{row * WIDTH} + s]" for row, name in enumerate(State._fields)
@@ -104,7 +119,7 @@ def premium_program(
         loop,
         np.ascontiguousarray(inputs),
         np.column_stack(numbers.given or [np.zeros(years)]),
-        float(sum(assessment.steps["total"])),
+        float(sum(bill for bill, is_in in bills if is_in)),
     )
 
 
@@ -206,29 +221,74 @@ def _stepped(steps: Steps, numbers: _Numbers) -> str:
 
 
 def _rate_terms(
-    assessment: Assessment, later: Sequence[Design], numbers: _Numbers
+    assessment: Assessment, later: Sequence[Design], numbers: _Numbers, wage_growth: float
 ) -> dict[str, str]:
-    design = assessment.design
-    mentioned = {name for _, name in mentions(design.formula.calculate)}
-    terms = {}
-    for name, parameter in design.pack.parameters.items():
-        if name not in mentioned or parameter.kind == "date":
-            continue
+    design, years = assessment.design, len(numbers.wages)
+    kinds = sorted(set(assessment.periods))
+    opening = {number: design.period(number).values for number in kinds}
+    names = [
+        n
+        for n in read_by(design.formula.calculate, design)
+        if design.pack.parameters[n].kind != "date"
+    ]
+    _refuse_steps_before_the_formula(design)
+    paths, terms = rate_paths(design, kinds, names, years, wage_growth), {}
+    for name in names:
+        parameter = design.pack.parameters[name]
         # A value that no opening bill needed may be missing. If a later year needs it, NaN shows.
         blank = ((np.nan,) * len(parameter.columns),) if parameter.columns else np.nan
-        periods = [each.periods[0] for each in (design, *later)] if later else design.periods
-        values = [each.values[name].value if name in each.values else blank for each in periods]
         if later:
-            terms[name] = numbers.by_year(values)
-            continue
-        used = [values[period] for period in sorted(set(assessment.periods))]
-        if parameter.columns or len(set(used)) == 1:
-            terms[name] = numbers.for_all(used[0])
+            by_year = [each.periods[0].values for each in (design, *later)]
+            terms[name] = numbers.by_year([e[name].value if name in e else blank for e in by_year])
+        elif name in paths[kinds[0]]:
+            own = {k: tuple(blank if x is None else x for x in paths[k][name]) for k in kinds}
+            terms[name] = _by_year_and_plan(own, assessment.periods, numbers)
         else:
-            terms[name] = numbers.by_plan([values[period] for period in assessment.periods])
-        if parameter.follows_wages(design.year) and not parameter.columns:
-            terms[name] += f" * {numbers.by_year(numbers.wages)}"
+            values = {k: each[name].value if name in each else blank for k, each in opening.items()}
+            if parameter.columns or len(set(values.values())) == 1:
+                terms[name] = numbers.for_all(values[kinds[0]])
+            else:
+                terms[name] = numbers.by_plan([values[kind] for kind in assessment.periods])
+            if parameter.follows_wages(design.year) and not parameter.columns:
+                terms[name] += f" * {numbers.by_year(numbers.wages)}"
     return terms
+
+
+def _by_year_and_plan(paths: dict[int, Any], kinds: Sequence[int], numbers: _Numbers) -> str:
+    first, *others = dict.fromkeys(paths.values())
+    term = numbers.by_year(first)
+    for path in others:
+        takes_it = {kind: own == path for kind, own in paths.items()}
+        flag = numbers.by_plan([takes_it[kind] for kind in kinds])
+        term = f"({numbers.by_year(path)} if {flag} else {term})"
+    return term
+
+
+def _refuse_steps_before_the_formula(design: Design) -> None:
+    """`prepare` runs once, so what it reads cannot move."""
+    for name in read_by(design.formula.prepare, design) if design.reform else ():
+        layers = design.reform.steps_for(name, -1) if design.reform else []
+        entries = [each for layer in layers for each in layer.items()]
+        if any(start > design.year or entry.kind == "indexed" for start, entry in entries):
+            raise InputError(
+                f"{name} cannot change from year to year in a simulation, since the "
+                f"{design.pack.name} rule reads it once for each plan. Give it one value."
+            )
+
+
+def unfollowed_notes(assessment: Assessment, years: int, due_dates: bool = False) -> list[str]:
+    design, formula = assessment.design, assessment.design.formula
+    names = read_by(formula.prepare, design) + read_by(
+        formula.due_dates if due_dates else None, design
+    )
+    if not (design.reform and design.reform.later_law):
+        names += read_by(formula.calculate, design)
+    return unfollowed_law(assessment, names, years)
+
+
+def read_by(function: Callable[..., Any] | None, design: Design) -> list[str]:
+    mentioned = {name for _, name in mentions(function)} if function else set()
+    return [name for name in design.pack.parameters if name in mentioned]
 
 
 def constants_digest(formula: Callable[..., Any]) -> str:

@@ -124,7 +124,8 @@ def run(
     shapes = [(years, count)] * (len(fields(Paths)) - 3) + [per_design] * 3
     paths = Paths(*map(np.empty, shapes))
     sizes = (len(book.order), len(book.sectors))
-    total = Outcome(paths, *(Sums(*(np.zeros((2, n)) for n in sizes)) for _ in range(2)))
+    expected, drawn = (Sums(*(np.zeros((2, n)) for n in sizes)) for _ in range(2))
+    total = Outcome(paths, expected, drawn, np.zeros((sizes[0], len(model.programs))))
     pending: deque[tuple[slice, Any]] = deque()
 
     def collect() -> None:
@@ -135,6 +136,8 @@ def run(
         for sums, more in ((total.expected, outcome.expected), (total.drawn, outcome.drawn)):
             sums.by_plan[:] += more.by_plan
             sums.by_sector[:] += more.by_sector
+        if outcome.billed.size:
+            total.billed[:] += outcome.billed
         if progress:
             progress(min(part.stop, count), count)
 

@@ -13,6 +13,7 @@ from guarantee.levy.explanation import UNTRACED, Explanation, Figure, explain_ro
 from guarantee.levy.recalculation import reproducible
 from guarantee.levy.year_on_year import Change, Moved, changes_since
 from guarantee.packs.parameters import NONE, Parameter
+from guarantee.packs.traced_rates import CHANGED
 from guarantee.reporting.levy_views import step_label
 from guarantee.statements.content import Levy, Row, levy_named, one_line, row
 
@@ -136,13 +137,14 @@ class LevySections:
             return [_worded(parameters[each.name], each.value, status, display) for each in lines]
 
         used = {each.name for each in found.parameters}
+        own = design.period(self.billed.assessment.periods[index]).values
         # A later year's rates are derived from changes that the formula itself never reads.
         is_later = design.year > design.pack.manifest.last_published_year
         listed = {
             translatable("Changed from the rule's own values"): [
-                _worded(parameters[name], new, "changed", display)
-                for name, new in design.changes.items()
-                if name in used or is_later
+                _worded(parameters[name], new.value, CHANGED, display)
+                for name, new in own.items()
+                if new.status == CHANGED and (name in used or is_later)
             ],
             translatable("Unconfirmed values"): with_status("unconfirmed"),
             translatable("Derived, not published"): with_status("derived"),

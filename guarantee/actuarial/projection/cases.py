@@ -19,8 +19,8 @@ from guarantee.core.sheet import Sheet
 from guarantee.core.shipped import shipped
 from guarantee.core.table import Table
 from guarantee.levy.assessment import Assessment, assess
-from guarantee.levy.design import Design, load_design, load_design_of
-from guarantee.levy.design_file import CURRENCY, RuleOrFile
+from guarantee.levy.design import Design, load_design
+from guarantee.levy.design_file import RuleOrFile
 from guarantee.levy.notes import result_notes
 from guarantee.packs.catalogue import RulesDir
 from guarantee.plans.fields import PLAN_FIELDS
@@ -71,9 +71,9 @@ def read_representatives(
     plans: Source, design: Design, currency: str, exchange_rates: Mapping[str, object]
 ) -> Representatives:
     design.pack.manifest.require_yearly()
+    design.require_plain("A projection")
     if design.currency == NO_CURRENCY:
-        changes = design.changes | {CURRENCY: currency}
-        design = replace(load_design_of(design.pack, design.year, changes), name=design.name)
+        design = design.in_currency(currency)
     if design.currency not in (currency, *map(str.upper, exchange_rates)):
         other = f", or --set currency={currency}" if design.pack.manifest.proposal else ""
         raise InputError(

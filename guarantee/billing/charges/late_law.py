@@ -17,7 +17,8 @@ from guarantee.core.errors import InputError
 from guarantee.core.money import EXACT, ZERO, minor_unit
 from guarantee.core.notes import warning
 from guarantee.formula import Debt, round_to
-from guarantee.levy.design import Design, Period, periods_of
+from guarantee.levy.design import Design
+from guarantee.levy.law import Period, periods_of
 from guarantee.packs.catalogue import RulesDir
 from guarantee.packs.code import load_module
 from guarantee.packs.traced_rates import CHANGED, TracedRates, values_read

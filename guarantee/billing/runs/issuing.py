@@ -295,8 +295,8 @@ def _against_earlier(earlier: Sequence[Any], design: Design, options: IssueOptio
             f"--date is before the date of run {last.id}, {last.issued_on}. If that date is wrong: "
             f"guarantee billing void --run {last.id}"
         )
-    changed = restore(last, design.pack.folder).design.changes
-    if dropped := [name for name in changed if name not in design.changes]:
+    changed = restore(last, design.pack.folder).design.changed_names
+    if dropped := [name for name in changed if name not in design.changed_names]:
         said = f"Run {last.id} changed {', '.join(dropped)}; this one uses the rule's own values."
         return [warning(said)]
     return []

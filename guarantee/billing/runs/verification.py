@@ -21,7 +21,7 @@ from guarantee.billing.stored_runs import (
 from guarantee.core.errors import InputError, counted
 from guarantee.core.notebook import Shown
 from guarantee.levy.assessment import Assessment, assess
-from guarantee.levy.design import periods_of
+from guarantee.levy.law import periods_of
 from guarantee.packs.catalogue import RulesDir
 from guarantee.packs.traced_rates import CHANGED
 from guarantee.registry.filings import as_table

@@ -73,6 +73,7 @@ def search_design(
     `progress` is called often with how much is done out of 100. To cancel, raise from it.
     """
     loaded = load_design(design, None, parse_mapping(changes, "changes"), rules_dir)
+    loaded.require_plain("A search")
     settings = settings_of(scenarios, years, seed, stress, economy, workers, scheduler, None)
     target = _positive("money", revenue, "--revenue")
     share = _positive("share", max_levy_share, "--max-levy-share", optional=True)

@@ -152,7 +152,7 @@ def _warnings(parts: Sequence[Billed]) -> list[str]:
     unconfirmed: set[str] = set()
     for part in parts:
         design = part.assessment.design
-        changed |= {design.pack.parameters[name].label for name in design.changes}
+        changed |= {design.pack.parameters[name].label for name in design.changed_names}
         unconfirmed |= {design.pack.parameters[name].label for name in part.assessment.unconfirmed}
     return [
         warning(f"These amounts rest on {what} (see the notes): {'; '.join(sorted(names))}.")

@@ -17,7 +17,24 @@ _MORE_PREMIUMS = 0.02
 
 
 def lead(found: Compared) -> str:
-    return " ".join(filter(None, (safety(found), fairness(found))))
+    return " ".join(filter(None, (revenue(found), safety(found), fairness(found))))
+
+
+def revenue(found: Compared) -> str:
+    """Designs that raise different amounts differ in that before all else."""
+    base, *others = (entry.figures for entry in found.entries)
+    money = Display(found.currency).compact
+    gaps = [(each["name"], each["revenue"] - base["revenue"]) for each in others]
+    moved = [
+        f"{quoted(name)} raises {money(abs(gap))} {'less' if gap < 0 else 'more'}"
+        + (f" ({percent(float(abs(gap) / base['revenue']), 0)})" if base["revenue"] else "")
+        for name, gap in gaps
+        if 200 * abs(gap) > base["revenue"]
+    ]
+    if not moved:
+        return ""
+    against = f"the {money(base['revenue'])} of {quoted(base['name'])}"
+    return f"Revenue changes: against {against} in the first year, {listed(moved)}."
 
 
 def about(found: Compared) -> str:

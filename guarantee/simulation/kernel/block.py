@@ -66,6 +66,12 @@ def run_block(block: Block, terms: Terms, on: Switches, failures: Failures) -> N
             by_sector = start(block.expected_by_sector, block.sector[sponsor])
             each_scenario(_add, by_sector, state.expected)
             weighted_sums(start(block.expected_by_plan, at), state.expected, weights)
+            for row in range(len(block.itemised)):
+                if block.itemised[row]:
+                    place = at * len(block.programs) + row // len(block.markets)
+                    weighted_sums(
+                        start(block.billed_so_far, place), start(block.premiums, row), weights
+                    )
 
 
 @part

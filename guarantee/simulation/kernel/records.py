@@ -205,5 +205,7 @@ class Block(NamedTuple):
     drawn_by_sector: Any
     expected_by_plan: Any  # plan: the weighted sum and that of squares, as is the next
     drawn_by_plan: Any
+    itemised: Any  # design and year: whether its bills are added up by plan
+    billed_so_far: Any  # plan and design: the same two sums, of its bills and all before it
     fates: Any  # year, and one more: the Fate of the sponsor in hand
     stop: Any  # one flag

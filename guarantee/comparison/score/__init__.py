@@ -1,0 +1,1 @@
+"""What designs change against a baseline, year by year."""
