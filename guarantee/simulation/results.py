@@ -109,7 +109,6 @@ def paths_sheet(first_year: int, paths: Paths, world: Economy) -> Sheet:
         "plans": paths.plans,
         "participants": paths.participants,
         "assets": paths.assets,
-        "fund_funding_level": fund_funding_level(paths),
         "equity_return": world.equity - 1,
         "long_rate": world.rate + world.rate_change,
         "corporate_rate": world.level(1) + world.change(1),

@@ -174,6 +174,8 @@ def simulate_fund(
         summary |= sensitivity_of(exposure, inputs.under, settings)
         summary["plausible_range"] = plausible_range(summary, exposure, inputs.under, settings)
         sheets["sensitivity"] = sensitivity_sheet(summary["sensitivity"], design.currency)
+    for name in ("sponsors", "grades"):  # a workbook's older sheets keep their places
+        sheets[name] = sheets.pop(name)
     notes = [*inputs.notes(), *notes, *settings.notes]
     return Simulation(Run(design, exposure, model, settings, outcome, summary, sheets, notes))
 

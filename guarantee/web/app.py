@@ -1,6 +1,7 @@
 """Put the workbench together."""
 
 import os
+import weakref
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -66,6 +67,7 @@ def create_app(
             bench.jobs.cancel_all()
 
     app = FastAPI(lifespan=lifespan, openapi_url=None)
+    weakref.finalize(app, scratch.cleanup)  # one that is never started
     app.state.workbench = bench
     app.add_middleware(Guard)
     for module in (plans, plan, load, levy, aged, designs, solvency, search, runs, watch):

@@ -23,6 +23,7 @@ def simulated(cache, folder=ROOT):
     command = [sys.executable, "-m", "guarantee", "simulate", SAMPLES["us"], "--design"]
     command += ["pbgc:2024", "--scenarios", "50", "--format", "json", "--assumptions", "still"]
     environment = os.environ | {"GUARANTEE_CACHE": str(cache), "PYTHONPATH": str(folder)}
+    environment |= {"NUMBA_OPT": "1", "NUMBA_LOOP_VECTORIZE": "0"}  # compiles in half the time
     done = subprocess.run(command, env=environment, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     found = json.loads(done.stdout)

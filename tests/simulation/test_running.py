@@ -144,7 +144,7 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(write, tmp_path):
     plans = write("plan_id,sector,participants,assets,liabilities,rating\n<script>,<b>,1,1,9,B\n")
     run("simulate", plans, *PBGC, "--seed", 42, "--report", tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert all(each in page for each in ("&lt;script&gt;", "seed 42", "equity.volatility", "<svg"))
+    assert all(each in page for each in ("&lt;script&gt;", "seed 42", "volatility of equ", "<svg"))
     assert not any(each in page for each in ("<script", "<b>", "src=", "<link"))
 
 

@@ -92,6 +92,10 @@ def solvency_pages(simulation: Simulation) -> Pages:
     first, rest = read_first(found.notes)
     summary = tables.headline(found, "Summary")
     main = rests_on_table(found)
+    if rows := found.summary.get("sensitivity", [])[: len(main)]:
+        names = [f"{label(row['assumption'])} ({row['status']})" for row in rows]
+        more = {"assumption": names, "key": [row["assumption"] for row in rows]}
+        main = replace(main, columns={**main.columns, **more})
     sheets = [
         replace(summary, notes=[report.lead, rests_on(found), *first, *summary.notes, *rest]),
         replace(
