@@ -200,8 +200,7 @@ def solve(
 
     _check_design_name(out)
     solution = solve_rates(
-        plans.chosen(choice.levy_year()),
-        **choice.arguments(),
+        **choice.on(plans),
         estimate=estimate,
         split=pairs(split, "--split"),
         deficit=deficit,

@@ -114,9 +114,7 @@ def levy(
     from guarantee.levy.levies import compute_levies, with_steps
     from guarantee.reporting.levy_views import levy_overview
 
-    levies = compute_levies(
-        plans.chosen(choice.levy_year()), **choice.arguments(), liability_basis=liability_basis
-    )
+    levies = compute_levies(**choice.on(plans), liability_basis=liability_basis)
     output.deliver(with_steps(levies, steps), lambda: levy_overview(levies))
 
 
@@ -132,9 +130,8 @@ def explain(
     from guarantee.reporting.levy_views import explanation_view
 
     found = explain_levy(
-        plans.chosen(choice.levy_year()),
-        plan,
-        **choice.arguments(),
+        plan_id=plan,
+        **choice.on(plans),
         liability_basis=liability_basis,
     )
     output.deliver(found, lambda: explanation_view(found))

@@ -11,6 +11,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from guarantee.core.errors import InputError
+from guarantee.core.notes import warning
+from guarantee.core.provenance import current
+from guarantee.core.years import parse_year
 
 if TYPE_CHECKING:
     from guarantee.billing.registry import Registry
@@ -193,6 +196,38 @@ class RuleChoice:
             "changes": pairs(self.changes, "--set"),
             "rules_dir": self.rules_dir,
         }
+
+    def on(self, plans: Plans) -> dict[str, Any]:
+        """With the plans too. A design may be tried on another year's filings in a registry."""
+        from guarantee.levy.design_file import choice_of
+
+        arguments = self.arguments()
+        if self.design is None or not plans.in_registry():
+            return {"plans": plans.chosen(self.levy_year()), **arguments}
+        own, filed = choice_of(self.design).year, open_registry(plans.db).years()
+        year = (
+            parse_year(self.year) if self.year else own if own in filed else max(filed, default=own)
+        )
+        billed = max(year, own)
+        if year not in filed and year >= own:
+            year = max(filed, default=year)
+        source = plans.chosen(str(year))
+        if year != billed:
+            source = self._undated(source, year, billed)
+        return {"plans": source, **arguments, "year": billed}
+
+    def _undated(self, source: "TableSource", filed: int, billed: int) -> "TableSource":
+        from guarantee.levy.design_file import choice_of
+        from guarantee.packs.catalogue import find_pack
+
+        said = (
+            f"This is an estimate: the filings of {filed} are billed at the rates of {billed}, as "
+            "full years and without their own dates."
+        )
+        current().notes.append(warning(said, "other_year"))
+        pack = find_pack(choice_of(self.arguments()["rule"], billed).rule, self.rules_dir)
+        dates = (each.name for each in pack.formula_for(billed).fields if each.kind == "date")
+        return replace(source, columns=dict.fromkeys(dates, ""))
 
     def levy_year(self) -> str:
         from guarantee.levy.design_file import choice_of

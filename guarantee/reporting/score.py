@@ -9,7 +9,7 @@ from guarantee.core.errors import counted
 from guarantee.core.sheet import Sheet
 from guarantee.plans.groups import size_band
 from guarantee.reporting.comparison.words import quoted, signed
-from guarantee.reporting.kit.charts import Axis, Bars, Lines, Series
+from guarantee.reporting.kit.charts import Axis, Lines, Series
 from guarantee.reporting.kit.page import Block, Pages, Pair, Report, Section
 from guarantee.reporting.solvency.words import error_text
 from guarantee.result import sheets_of
@@ -49,10 +49,11 @@ def answer(found: Scoring, at: int) -> str:
     if not (change or own["winners"] or own["losers"]):
         return f"{quoted(own['name'])} changes no premium {when}."
     share = f", or {percent(abs(change) / base)}," if base else ""
+    less, more = (f"{own[side]:,}" if own[side] else "none" for side in ("winners", "losers"))
     return (
         f"{quoted(own['name'])} {'lowers' if change < 0 else 'raises'} premiums by "
         f"{money(abs(change))}{share} {when}. Of {counted(len(found.exposure.table), 'plan')}, "
-        f"{own['winners']:,} can expect to pay less and {own['losers']:,} more."
+        f"{less} can expect to pay less, and {more} to pay more."
     )
 
 
@@ -81,7 +82,8 @@ def _by_year(found: Scoring, at: int) -> Sheet:
             errors = (mean(values[span].sum(axis=0)).standard_error for span in spans.values())
             rows["Its standard error"] = [error_text(each, shown) for each in errors]
     columns = {"": list(rows), **dict(zip(spans, zip(*rows.values(), strict=True), strict=True))}
-    currency, kinds = found.designs[0].currency, dict[str, Any].fromkeys(spans, "number")
+    currency = found.designs[0].currency
+    kinds: Any = dict.fromkeys(spans, "number")
     title = f"{found.designs[at].name}: change by {'fiscal ' * found.is_fiscal}year"
     note = "Every row but the first is a change. The net position is that at the end."
     return Sheet(f"{title}, in {_UNITS[unit]} of {currency}", columns, kinds, notes=[note])
@@ -117,7 +119,7 @@ def _who_bears_it(found: Scoring, at: int) -> Sheet:
         "plans": of("plans"),
         "members": of("members"),
         "change": of("change", True),
-        "for_each_member": of("change_per_member", True),
+        "per_member": of("change_per_member", True),
         "pay_less": of("winners"),
         "pay_more": of("losers"),
     }
@@ -146,21 +148,15 @@ def score_pages(score: Score) -> Pages:
             Series(each["name"], found.years, [row["premiums"] for row in each["years"]])
             for each in (found.figures[0], found.figures[at])
         ]
-        rows = _groups(found, at)
-        charts = Pair(
-            Lines("Premiums", paths, Axis(kind="year"), axis, markers=True),
-            Bars(
-                "The change by group",
-                [r["group"] for r in rows],
-                {"": [r["change"] for r in rows]},
-                axis,
-            ),
+        chart = Lines("Premiums", paths, Axis(kind="year"), axis, markers=True)
+        table, groups = _by_year(found, at), _who_bears_it(found, at)
+        # Members are left to the workbook, so that the table fits beside the chart.
+        narrow = groups.where(
+            range(len(groups)), *(n for n in groups.columns if n not in ("plans", "members"))
         )
-        table = _by_year(found, at)
         blocks: list[Block] = [
             replace(table, notes=[f"{table.notes[0]} {_DOUBT}"]),
-            charts,
-            _who_bears_it(found, at),
+            Pair(chart, narrow),
         ]
         sections.append(Section(found.designs[at].name if len(numbers) > 1 else "", "", blocks))
     lead = " ".join(answer(found, at) for at in numbers)

@@ -287,7 +287,9 @@ def unfollowed_notes(assessment: Assessment, years: int, due_dates: bool = False
 
 
 def read_by(function: Callable[..., Any] | None, design: Design) -> list[str]:
-    mentioned = {name for _, name in mentions(function)} if function else set()
+    """Only `prepare` and `due_dates` ask whether a rate exists, by its name as a string."""
+    found = mentions(function, texts=function is design.formula.calculate) if function else ()
+    mentioned = {name for _, name in found}
     return [name for name in design.pack.parameters if name in mentioned]
 
 
@@ -299,17 +301,19 @@ def constants_digest(formula: Callable[..., Any]) -> str:
     return hashlib.sha256("".join(values).encode()).hexdigest()
 
 
-def mentions(function: Any, seen: frozenset[Any] = frozenset()) -> set[tuple[Any, str]]:
+def mentions(
+    function: Any, seen: frozenset[Any] = frozenset(), texts: bool = True
+) -> set[tuple[Any, str]]:
     """The attributes and globals that a function mentions, with those of its callees."""
     names: set[str] = set()
     waiting = [function.__code__]
     while waiting:
         code = waiting.pop()
         names.update(code.co_names)
-        names.update(each for each in code.co_consts if isinstance(each, str))
+        names.update(each for each in code.co_consts if texts and isinstance(each, str))
         waiting += filter(inspect.iscode, code.co_consts)
     found = {(function, name) for name in names}
     for callee in list(map(function.__globals__.get, names)):
         if inspect.isfunction(callee) and callee not in seen:
-            found |= mentions(callee, seen | {function, callee})
+            found |= mentions(callee, seen | {function, callee}, texts)
     return found

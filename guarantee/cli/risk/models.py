@@ -144,8 +144,7 @@ def simulate(
 
     with progress_bar("Scenarios") as progress:
         result = simulate_fund(
-            plans.chosen(choice.levy_year()),
-            **choice.arguments(),
+            **choice.on(plans),
             **assuming.arguments(),
             **vars(futures),
             confidence=confidence,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from guarantee.comparison.responses import after_selling_equities
 from guarantee.comparison.score.streams import Stream
@@ -17,21 +18,18 @@ from guarantee.simulation.premium_program import Part
 
 @dataclass(frozen=True)
 class Window:
-    """The years that are scored, counted from the baseline's levy year."""
+    """The years that are scored. The first is the earliest in which any bill counts."""
 
     first: int
     years: int
 
-    def holds(self, lag: int, simulated: int) -> Floats:
+    def holds(self, lag: int) -> NDArray[np.bool_]:
         """By levy year: whether bills with this lag count within it."""
-        counted = np.arange(simulated) + lag - self.first
-        found: Floats = (counted >= 0) & (counted < self.years)
-        return found
+        return np.arange(self.years) + lag - self.first < self.years
 
-    def of(self, values: Floats, lag: int = 0) -> Floats:
+    def of(self, values: Floats, lag: int) -> Floats:
         """By its own years. What would come from before the first levy year is nothing."""
-        padded = np.pad(values, [(max(lag - self.first, 0), 0), (0, 0)])
-        return padded[max(self.first - lag, 0) :][: self.years]
+        return np.pad(values, [(lag - self.first, 0), (0, 0)])[: self.years]
 
 
 @dataclass(frozen=True)
@@ -56,7 +54,7 @@ def scored_futures(
     every = [(assessment, stream) for assessment, own in pairs for stream in own]
     parts = [stream.part for _, stream in every]
     model, notes = build_model(exposure, [each for each, _ in every], settings, parts=parts)
-    itemised = np.array([window.holds(stream.lag, settings.years) for _, stream in every])
+    itemised = np.array([window.holds(stream.lag) for _, stream in every])
     model = replace(model, counted=0, itemised=itemised)
     shared = None if respond else run_model(model, settings)
     found, first = [], 0
@@ -70,13 +68,12 @@ def scored_futures(
             outcome.billed[np.argsort(model.book.order), rows].sum(axis=1) / settings.scenarios
         )
         for (step, plans), lag in own:
-            counts = window.holds(lag, 1)[0] * np.array(True if plans is None else plans)
+            counts = window.holds(lag)[0] * np.array(True if plans is None else plans)
             by_plan += counts * np.array(assessment.steps[step], dtype=float)
         bills, components = scale * outcome.paths.bills[rows], dict[str, Floats]()
         for ((step, _), lag), each in zip(own, bills, strict=True):
             components[step] = components.get(step, 0) + window.of(each, lag)
         others = _others(model, outcome.paths, bills.sum(axis=0), scale, respond)
-        others = {name: window.of(each) for name, each in others.items()}
         premiums = np.sum(list(components.values()), axis=0)
         is_split = components.keys() == set(assessment.design.formula.spec.components)
         found.append(Scored(premiums, components if is_split else {}, others, scale * by_plan))

@@ -1,4 +1,4 @@
-"""A score as figures and tables. Every change is paired, scenario by scenario, with the baseline."""
+"""A score as figures and tables. Each change is from the baseline, scenario by scenario."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -106,7 +106,7 @@ class Scoring:
 
 
 class Score(Result):
-    """What each design changes against the baseline. Amounts are floats, since they are modelled."""
+    """What each design changes against the baseline. Amounts are modelled, so are floats."""
 
     def __init__(self, scoring: Scoring, notes: list[str]) -> None:
         self._scoring = scoring

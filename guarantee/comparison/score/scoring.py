@@ -91,16 +91,16 @@ def score_designs(
     scale, scaled = _scale(exposure.assessments[0], baseline_revenue)
     streams = [streams_of(each, start) for each in exposure.assessments]
     window = Window(min(stream.lag for own in streams for stream in own), settings.years)
-    longer = replace(settings, years=settings.years + max(window.first, 0))
-    found, remarks = scored_futures(exposure, streams, longer, window, scale, respond)
+    found, remarks = scored_futures(exposure, streams, settings, window, scale, respond)
     for each in exposure.assessments:
         unfollowed = unfollowed_notes(each, settings.years, due_dates=start is not None)
         notes += [prefixed(f"{each.design.name}: ", note) for note in unfollowed]
     if start:
         notes.append(
             "Premiums count in the fiscal year in which they fall due, named for the year in which "
-            f"it ends. Later years keep the due dates of {loaded[0].year_label}, and bills of "
-            "earlier years are not counted. Claims and the net position are by levy year."
+            f"it ends. Later years keep the due dates of {loaded[0].year_label}, and earlier "
+            "years' bills are not counted. Claims and the net position start with levy year "
+            f"{loaded[0].year_label}."
         )
     notes += [response_note(exposure.assumptions)] if respond else []
     notes = [*inputs.notes(), *notes, *scaled, *remarks]

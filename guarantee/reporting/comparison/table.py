@@ -16,6 +16,7 @@ from guarantee.reporting.comparison.words import (
     fairness,
     is_matched,
     responds,
+    revenue,
     safety,
     signed,
 )
@@ -147,7 +148,9 @@ def swept_values(variants: Sequence[ComparedDesign]) -> list[str]:
 
 
 def comparison_overview(found: Compared) -> list[Sheet]:
-    answer = Sheet(about(found), {}, notes=list(filter(None, (safety(found), fairness(found)))))
+    answer = Sheet(
+        about(found), {}, notes=list(filter(None, (revenue(found), safety(found), fairness(found))))
+    )
     further = [
         ranking_table(found, "Whether the ranking holds"),
         responses_table(found, "How sponsors respond") if responds(found) else None,
