@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from guarantee.core.errors import InputError
 from guarantee.core.money import EXACT, exact_sum
 from guarantee.levy.assessment import Assessment, assess
+from guarantee.levy.design import Design
 from guarantee.levy.working import binding_limits
 from guarantee.plans.grades import GRADES, letter_grade
 from guarantee.plans.groups import FUNDING_BANDS, NOT_STATED, SIZE_BANDS, funding_band, size_band
@@ -164,6 +165,10 @@ def needed_inputs(assessment: Assessment) -> list[str]:
     return needed[::-1]
 
 
+class _Total(NamedTuple):
+    total: Any
+
+
 def saved_by_funding(assessment: Assessment) -> float:
     """Levy saved for each unit paid in, if every plan adds 1% of its liabilities."""
     columns = assessment.table.columns
@@ -197,10 +202,25 @@ def saved_by_bonds(assessment: Assessment, exposure: Exposure) -> float:
     return (after - before) / float(exact_sum(assessment.steps["total"]) or 1)
 
 
+def _for_totals(design: Design) -> Design:
+    """Without the working or the dates, which take much of the time."""
+    formula = design.formula
+    spec = formula.spec.model_copy(
+        update={"steps": {"total": formula.spec.steps["total"]}, "components": ()}
+    )
+
+    def total(plan: Any, rates: Any) -> _Total:
+        return _Total(formula.calculate(plan, rates).total)
+
+    return replace(
+        design, formula=replace(formula, spec=spec, calculate=total, due_dates=None, doubts=None)
+    )
+
+
 def _saving(assessment: Assessment, changed: dict[str, list[Any]]) -> float:
     table = replace(assessment.table, columns=assessment.table.columns | changed)
     try:
-        again = assess(table, assessment.design)
+        again = assess(table, _for_totals(assessment.design))
     except InputError:  # the changed plans need a rate that is not at hand
         return np.nan
     if len(again.table) < len(table):

@@ -13,7 +13,6 @@ from guarantee.simulation.kernel.records import WIDTH
 from guarantee.simulation.kernel.vectors import part
 
 _WHOLE = ir.IntType(64)
-_SIDE_BY_SIDE = ir.IntType(32)(2)
 
 
 class _Distinct(ir.MDValue):
@@ -34,7 +33,7 @@ def _prefer_widest(builder: Any) -> None:
     set.add(builder.function.attributes, '"prefer-vector-width"="512"')
 
 
-def _loop(*, is_trusted: bool) -> Any:
+def _loop(*, is_trusted: bool, side_by_side: int) -> Any:
     """A function that calls `function(s, *arguments)` for each scenario `s`.
 
     A part is one long chain of arithmetic, on which a processor would mostly wait. So this asks for
@@ -57,7 +56,7 @@ def _loop(*, is_trusted: bool) -> Any:
             s.add_incoming(_WHOLE(0), before)
             s.add_incoming(following, builder.block)
             again = builder.cbranch(builder.icmp_signed("<", following, _WHOLE(WIDTH)), body, after)
-            again.set_metadata("llvm.loop", _hints(builder.module, body, is_trusted))
+            again.set_metadata("llvm.loop", _hints(builder.module, body, is_trusted, side_by_side))
             builder.position_at_end(after)
 
         return numba.void(function, numba.types.StarArgTuple.from_types(arguments)), generate
@@ -65,8 +64,11 @@ def _loop(*, is_trusted: bool) -> Any:
     return intrinsic(for_each)
 
 
-def _hints(module: Any, body: Any, is_trusted: bool) -> Any:
-    hints = [["llvm.loop.interleave.count", _SIDE_BY_SIDE], ["llvm.loop.unroll.disable"]]
+def _hints(module: Any, body: Any, is_trusted: bool, side_by_side: int) -> Any:
+    hints = [
+        ["llvm.loop.interleave.count", ir.IntType(32)(side_by_side)],
+        ["llvm.loop.unroll.disable"],
+    ]
     if is_trusted:
         accesses = _Distinct(module, [])
         for each in body.instructions:
@@ -79,9 +81,9 @@ def _hints(module: Any, body: Any, is_trusted: bool) -> Any:
 
 
 # A part writes only its own scenario of each row, which saves a check of every pair of rows.
-each_scenario = _loop(is_trusted=True)
-# A rule's formula may keep memory of its own, so nothing is promised for it.
-each_bill = _loop(is_trusted=False)
+each_scenario = _loop(is_trusted=True, side_by_side=2)
+# A rule's formula may keep memory of its own, so nothing is promised for it. Its chain is longer.
+each_bill = _loop(is_trusted=False, side_by_side=4)
 
 
 @intrinsic
