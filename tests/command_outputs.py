@@ -121,6 +121,12 @@ CASES = {
         "designs ranking sweep groups plans rates assumptions",
     ),
     "compare (respond)": Case(f"compare {US} {DESIGNS} --respond {FUTURES}", REPORTED),
+    "score": Case(
+        f"score {US} --baseline pbgc:2020 --design data/designs/budget-2021-freeze.toml "
+        f"--group-by sector --respond {FUTURES}",
+        REPORTED,
+        "years groups plans assumptions",
+    ),
     "explain": Case(f"explain {US} {PBGC} --plan synthetic-us-000001"),
     "funding-notices": Case(f"funding-notices {KR} --valued 2025-12-31 --out {{out}}", ()),
     "ias19": Case("ias19 data/synthetic-ias19.csv --currency EUR", REPORTED),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from guarantee.comparison.currencies import Exchange
 from guarantee.comparison.rate_setting import Amount
 from guarantee.comparison.responses import response_note
 from guarantee.comparison.score.futures import Window, scored_futures
@@ -78,12 +79,14 @@ def score_designs(
         assumed = replace(
             assumed, values=with_values(assumed.values, {"fund.recovery_years": 0}, "score")
         )
+    exchange = Exchange(loaded[0].currency, {}, [])  # its view drops the dates of another year
     inputs = load_inputs(
         plans,
         assumed,
         loaded,
         liability_basis=liability_basis,
         extra=SIMULATION_FIELDS,
+        view=exchange.view,
         seed=settings.seed,
     )
     exposure = inputs.exposure
