@@ -7,11 +7,12 @@ import guarantee
 from guarantee.core.shipped import shipped
 from reports.filings import BASIS, known_plans
 
+YEARS = 11  # the baseline's own, in which nothing changes, and the ten after it
 DESIGNS = shipped("data") / "designs"
 LAW_OF_2013 = DESIGNS / "cbo-2013-baseline.toml"
 # The filings' year, the baseline and the designs.
 SCORES: list[tuple[int, str | Path, list[str | Path]]] = [
-    (2019, "pbgc:2012", [DESIGNS / "map-21.toml"]),
+    (2019, DESIGNS / "before-map-21.toml", [DESIGNS / "map-21.toml"]),
     (2019, LAW_OF_2013, [DESIGNS / f"cbo-2013-{part}.toml" for part in ("flat", "variable")]),
     (2019, "pbgc:2020", [DESIGNS / f"budget-2021-{part}.toml" for part in ("cap", "freeze")]),
     (2023, DESIGNS / "before-secure-2.toml", ["pbgc:2023"]),
@@ -24,11 +25,11 @@ def rows_of(folder: Path) -> list[list[str]]:
     for year, baseline, designs in SCORES:
         plans = known_plans(folder / f"form5500_db_plans_{year}.csv").plans
         score = guarantee.score_designs(
-            plans, baseline, designs, scenarios=512, liability_basis=BASIS
+            plans, baseline, designs, years=YEARS, scenarios=512, liability_basis=BASIS
         )
         for each in score.designs:
             change, error = each["total_change"].values()
-            share = change / score.baseline["total_premiums"]["mean"]
+            share = change / sum(row["premiums"] for row in score.baseline["years"][1:])
             figures = f"{change / 1e9:+.1f}", f"{error / 1e9:.2f}", f"{share:+.0%}"
             rows.append([each["name"], *(figure.replace("-", "−") for figure in figures)])
     return rows

@@ -26,7 +26,9 @@ _CANCELLED = 1e-4  # a difference this small beside its terms is worked out anot
 
 def bounded(x: Values) -> Values:
     """Infinity as a finite number that the normal distribution cannot tell from it."""
-    return min(max(x, -_FAR), _FAR) if isinstance(x, float) else np.clip(x, -_FAR, _FAR)
+    if not isinstance(x, float):
+        return np.clip(x, -_FAR, _FAR)
+    return -_FAR if x < -_FAR else _FAR if x > _FAR else float(x)  # NumPy's own scalars are slower
 
 
 def density(x: Values) -> Values:

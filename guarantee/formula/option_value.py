@@ -3,7 +3,9 @@
 Given Decimals, these give a Decimal. `compiled.py` has their forms for the simulation.
 """
 
+from collections.abc import Callable
 from decimal import Decimal
+from functools import cache
 
 from guarantee.formula.arithmetic import Number
 
@@ -56,18 +58,20 @@ def fair_rate(
 
     `cover` is what the fund would owe for each unit of liabilities.
     """
-    # Here, because most rules need neither SciPy nor NumPy.
-    from scipy.special import ndtri
-
-    from guarantee.formula.joint_put import TINY, joint_terms
-
     rate = 0.0
     if liabilities:
-        funding, threshold = float(assets) / float(liabilities), float(ndtri(float(probability)))
-        spread = float(volatility) + TINY
-        value = joint_terms(funding, float(cover), spread, threshold, float(correlation))[0]
+        terms = float(cover), float(volatility), float(probability), float(correlation)
+        value = _one_put()(float(assets) / float(liabilities), *terms)
         rate = (1 - float(recovery)) * max(0.0, float(value))
     return _fixed(rate) if isinstance(liabilities, Decimal) else rate
+
+
+@cache
+def _one_put() -> Callable[..., float]:
+    """Loaded when first needed, because most rules need neither SciPy nor NumPy."""
+    from guarantee.formula.joint_put import one_put
+
+    return one_put
 
 
 def _fixed(value: float) -> Decimal:

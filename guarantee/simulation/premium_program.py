@@ -187,7 +187,7 @@ def _plan_terms(
     for name, cells in zip(assessment.prepared[0]._fields, columns, strict=True):
         if not set(map(type, cells)) <= {Decimal, int, float, bool, type(None)}:
             continue  # text and dates are for `prepare`
-        values = np.array([np.nan if cell is None else float(cell) for cell in cells])
+        values = np.array(cells, dtype=float)
         if name in moves.after_first_year:
             # Written in, so that the compiler drops the branches that it rules out.
             terms[name] = repr(moves.later_value(name))

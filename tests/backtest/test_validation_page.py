@@ -9,7 +9,7 @@ import pytest
 from guarantee import TableSource, backtest_model, simulate_fund
 from guarantee.backtest.result import MEASURES
 from guarantee.simulation.futures import net_position
-from reports import ending_share
+from reports import ending_share, reform_scores
 from reports.filings import known_plans
 from reports.projection import TOTAL, matching, parts_of, projected, rows_of
 from tests.support import ROOT, plans_of
@@ -107,3 +107,9 @@ def test_the_projection_by_its_parts(real_data):
         *({"claim.ending_share": x} for x in ends),
     ):
         assert_shown(rows_of(parts_of(projected(plans, assume)))[-1][1:4])
+
+
+def test_the_published_figures_page_has_the_scores_of_the_reforms(real_data):
+    page = (ROOT / "docs" / "published-figures.md").read_text("utf-8")
+    rows = [f"| {' | '.join(row)} |" for row in reform_scores.rows_of(real_data)]
+    assert [row for row in rows if row not in page] == []
