@@ -106,6 +106,8 @@ def pins():
 
 def keeps(place, released, found):
     """The keys of a JSON object have no order. Columns and sheets are also read by position."""
+    if place.endswith(".changed"):  # its keys are data: whichever rates were moved
+        return bool(found) == bool(released)
     if place.startswith("json "):
         return set(released) <= set(found)
     return found[: len(released)] == released

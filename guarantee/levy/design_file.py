@@ -81,6 +81,8 @@ def flattened(changes: Mapping[str, Any]) -> dict[str, Any]:
 
 def _parsed(given: Mapping[str, Any], path: Path | None) -> Choice:
     content = validated(_File, given, path or "The design")
+    if any("later_law" in section for section in (content.changes, *content.when)):
+        raise InputError(f"{path or 'The design'}: later_law belongs at the top, above [set].")
     changes: dict[str, Any] = {CURRENCY: content.currency} if content.currency else {}
     for name, value in content.changes.items():
         is_file = isinstance(value, str) and value.lower().endswith((*ENDINGS, ".xls", ".ods"))

@@ -7,7 +7,7 @@ from typing import Any
 from guarantee.core.display import Display
 from guarantee.core.errors import counted, left_out_warning
 from guarantee.core.money import NO_CURRENCY
-from guarantee.core.notes import Note, warning
+from guarantee.core.notes import Note, Remedy, warning
 from guarantee.core.sheet import Sheet
 from guarantee.core.table import Table
 from guarantee.levy.assessment import Assessment
@@ -141,6 +141,11 @@ def rule_notes(assessment: Assessment, modelled: bool = False) -> list[str]:
     if design.reform:
         notes.append(Note(f"The design in full: {'; '.join(design.reform.lines())}.", "changed"))
     notes += _unreached(assessment)
+    if design.reform and design.reform.names and not (modelled or design.changed_names):
+        said = f"The design changes nothing in {design.year_label}."
+        notes.append(
+            warning(said, "not_begun", Remedy("For a later year of its file", "--year", "YEAR"))
+        )
     used = {name for name, _ in assessment.used}
     is_later = design.year > pack.manifest.last_published_year
     names = dict.fromkeys([*design.changes, *(design.reform.names if design.reform else ())])
@@ -174,7 +179,13 @@ def _unreached(assessment: Assessment) -> list[str]:
             notes.append(
                 warning(f"{'; '.join([f'{said} reaches no plan', *blanks])}.", "unreached")
             )
-        elif blanks:
+            continue
+        overlays = [each for period in design.periods for each in period.overlays[place].items()]
+        read = {name for name, value in overlays if (name, value) in assessment.used}
+        if idle := [name for name in design.periods[0].overlays[place] if name not in read]:
+            cause = f"no bill of those plans depends on its {', '.join(idle)}"
+            notes.append(warning(f"{said} is met, but {cause}.", "unreached"))
+        if blanks:
             notes.append(
                 warning(f"{said} is not met by a blank: {'; '.join(blanks)}.", "unreached")
             )

@@ -49,7 +49,8 @@ def take_from_sponsors(draft: Draft, sponsors: Source, wanted: Collection[str]) 
     for name in given.headings.keys() - {_KEY.name}:
         draft.headings.setdefault(name, f"{given.headings[name]} in {given.source}")
     said = f"{given.source} gives the risk of {counted(taken, 'plan')} of {len(keys):,}"
-    draft.warnings.append(Note(f"{said}; {kept:,} had their own." if kept else f"{said}."))
+    said += f"; {kept:,} had their own, which wins." if kept else "."
+    draft.warnings.append(Note(said) if taken else warning(said))
     draft.warnings += given.warnings
     if unmatched := sorted(row_of.keys() - set(keys), key=row_of.__getitem__):
         spelt = [given.columns["as_written"][row_of[key]] for key in unmatched]

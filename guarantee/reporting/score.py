@@ -6,6 +6,7 @@ from typing import Any
 from guarantee.comparison.score.result import HALF_WAY, Score, Scoring, scoring_of
 from guarantee.core.display import Display, percent
 from guarantee.core.errors import counted
+from guarantee.core.money import NO_CURRENCY
 from guarantee.core.sheet import Sheet
 from guarantee.plans.groups import size_band
 from guarantee.reporting.comparison.words import quoted, signed
@@ -82,11 +83,11 @@ def _by_year(found: Scoring, at: int) -> Sheet:
             errors = (mean(values[span].sum(axis=0)).standard_error for span in spans.values())
             rows["Its standard error"] = [error_text(each, shown) for each in errors]
     columns = {"": list(rows), **dict(zip(spans, zip(*rows.values(), strict=True), strict=True))}
-    currency = found.designs[0].currency
+    currency = f" of {found.designs[0].currency}".replace(f" of {NO_CURRENCY}", "")
     kinds: Any = dict.fromkeys(spans, "number")
     title = f"{found.designs[at].name}: change by {'fiscal ' * found.is_fiscal}year"
     note = "Every row but the first is a change. The net position is that at the end."
-    return Sheet(f"{title}, in {_UNITS[unit]} of {currency}", columns, kinds, notes=[note])
+    return Sheet(f"{title}, in {_UNITS[unit]}{currency}", columns, kinds, notes=[note])
 
 
 def _groups(found: Scoring, at: int) -> list[dict[str, Any]]:

@@ -137,7 +137,8 @@ def build_model(
         settings.seed,
         responds,
     )
-    if not assumptions.rates.drift and assumptions.basis["rates.mean"].status == "given":
+    level = assumptions.basis["rates.mean"]
+    if not assumptions.rates.drift and level.status == "given" and level.source != "still.toml":
         notes.append(warning("rates.mean has no effect while rates.drift is 0. Set that to 1."))
     if settings.stress:
         model, words = stressed(model, settings.stress)

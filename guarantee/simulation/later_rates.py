@@ -113,6 +113,16 @@ def unfollowed_law(assessment: Assessment, names: Collection[str], years: int) -
     return [warning(said, "later_law", None if follows else remedy)]
 
 
+def after_the_end(design: Design, years: int) -> list[str]:
+    """A warning of the parameters whose first step is past the last simulated year."""
+    if (reform := design.reform) is None:
+        return []
+    end = design.year + years
+    late = [n for n in reform.names if min(map(min, reform.steps_for(n, -1))) >= end]
+    said = f"The design first changes {', '.join(late)} after the last year that is simulated."
+    return [warning(said, "not_begun")] if late else []
+
+
 def _rests_on_law(design: Design, name: str) -> bool:
     entries = design.reform.steps.get(name) if design.reform else {design.year: None}
     return not entries or min(entries) > design.year

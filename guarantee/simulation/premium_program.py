@@ -23,7 +23,7 @@ from guarantee.risk.exposure import Exposure, Floats
 from guarantee.simulation.book import Whole
 from guarantee.simulation.credit_inputs import Steps, at_own_grades, credit_inputs
 from guarantee.simulation.kernel.records import WIDTH, State
-from guarantee.simulation.later_rates import rate_paths, unfollowed_law
+from guarantee.simulation.later_rates import after_the_end, rate_paths, unfollowed_law
 
 _CONSTANT = int | float | str | tuple | np.ndarray | np.number
 _MANY_PLANS = 1000  # enough to repay compiling a loop of their own
@@ -283,7 +283,7 @@ def unfollowed_notes(assessment: Assessment, years: int, due_dates: bool = False
     )
     if not (design.reform and design.reform.later_law):
         names += read_by(formula.calculate, design)
-    return unfollowed_law(assessment, names, years)
+    return [*unfollowed_law(assessment, names, years), *after_the_end(design, years)]
 
 
 def read_by(function: Callable[..., Any] | None, design: Design) -> list[str]:

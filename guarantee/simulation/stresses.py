@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from guarantee.core.display import short_percent
-from guarantee.core.errors import InputError, counted, suggestion
+from guarantee.core.errors import InputError, suggestion
 from guarantee.core.fields import Field
 from guarantee.plans.sponsor_file import sponsor_key
 from guarantee.risk.exposure import Floats
@@ -64,10 +64,11 @@ def _one(model: Model, name: str) -> tuple[Model, dict[str, Sequence[float]], st
     sizes = model.assumptions.stress
     kind, _, detail = (part.strip() for part in name.partition(":"))
     if name == MARKETS:
-        fall, years = np.prod(np.add(sizes.equity_returns, 1)) - 1, len(sizes.equity_returns)
+        returns, moves = sizes.equity_returns[: model.years], sizes.rate_changes[: model.years]
+        first = f"{len(returns)} years" if len(returns) > 1 else "year"
         words = (
-            f"Equities return {fall:.0%} over the first {years} years, and the long rate moves by "
-            f"{100 * sum(sizes.rate_changes):.2f} points."
+            f"Equities return {np.prod(np.add(returns, 1)) - 1:.0%} over the first {first}, and "
+            f"the long rate moves by {100 * sum(moves):.2f} points."
         )
         return (
             model,
@@ -84,10 +85,9 @@ def _one(model: Model, name: str) -> tuple[Model, dict[str, Sequence[float]], st
         return model, {"rate_change": [change]}, f"The long rate {way} in the first year."
     if name == LARGEST:
         worst = largest_deficits(model.book)[: sizes.largest_deficits]
-        words = (
-            f"The {counted(len(worst), 'sponsor')} with the largest deficits fail in the first "
-            "year, and the fund takes over all their underfunded plans."
-        )
+        who = f"{len(worst):,} sponsors with the largest deficits fail"
+        who = "sponsor with the largest deficit fails" if len(worst) == 1 else who
+        words = f"The {who} in the first year, and the fund takes over all their underfunded plans."
         return failing(model, worst), {}, words
     if kind == _SPONSOR and detail:
         at = _sponsor(model.book, detail)

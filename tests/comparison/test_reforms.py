@@ -352,3 +352,26 @@ def test_on_drawn_futures_the_parts_agree_and_a_design_does_not_differ_from_itse
 def test_what_a_score_refuses(options, words):
     with pytest.raises(guarantee.InputError, match=words):
         score(**{"rule": design()} | options)
+
+
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [
+        (design(later_law=True), "Only one of Design and the baseline has later_law"),
+        (design(flat_rate={2040: 1}), "first changes flat_rate after the last year"),
+        (design([{"participants": 1000, "set": {"csec_flat_rate": 1}}]), "no bill of those plans"),
+    ],
+)
+def test_a_score_warns_of_what_it_cannot_show(rule, words):
+    assert any(words in each for each in score(rule).warnings)
+
+
+def test_a_bill_warns_of_a_design_that_has_not_begun():
+    found = guarantee.compute_levies(PLANS, design(flat_rate={2027: 1}))
+    assert [each.code for each in found.warnings] == ["not_begun"]
+
+
+def test_groups_ignore_case_and_a_still_score_has_no_warning():
+    found = score(design(flat_rate=1), PLANS.assign(state=["NY", "ny"]), group_by="state")
+    assert [(each["group"], each["plans"]) for each in found.designs[0]["groups"]] == [("NY", 2)]
+    assert found.warnings == []

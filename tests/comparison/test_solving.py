@@ -96,7 +96,7 @@ def test_what_cannot_be_solved_says_so(options, message):
     [
         ('rule = "pbgc"\nyear = 2024\n[sett]\n', "Did you mean set"),
         ('rule = "pbgc"\nyear = 2024\n[set]\nflatrate = 1', "design.toml.*Did you mean flat_rate"),
-        ('rule = "pbgc"\nyear = 2023', "is for 2023"),
+        ('rule = "pbgc"\nyear = 2025', "is for 2025"),
         ("rule = pbgc", "not valid TOML"),
     ],
 )

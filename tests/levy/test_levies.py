@@ -73,7 +73,7 @@ def test_a_change_never_alters_the_rule():
         ({"flat_rate": "lots"}, "Cannot set flat_rate"),
         ({"flat_rate": -1}, "Cannot set flat_rate"),
         ({"flat_rate": "none"}, "Cannot set flat_rate"),
-        ({"flat_rate.2": 1}, "not a table"),
+        ({"flat_rate.2": 1}, "not a year"),
         ({"wage_index": 70000}, "rows of"),
         ({"wage_index": "70000"}, "give a file"),
         ({"wage_index": "[[2004, 1], [2004, 2]]"}, "two rows"),

@@ -85,7 +85,8 @@ def test_a_design_is_safer_only_beyond_the_paired_error(found, monkeypatch, seco
         for entry, own in zip(found.entries, deficits, strict=True)
     ]
     lead = words.lead(replace(found, entries=entries, paths=list(deficits)))
-    assert lead.startswith("The chance of a deficit in any of 2 years runs from 25.0% under pbgc")
+    assert lead.startswith("Revenue changes")
+    assert ". The chance of a deficit in any of 2 years runs from 25.0% under pbgc" in lead
     assert said in lead
 
 

@@ -127,6 +127,13 @@ def _comparable(designs: Sequence[Design]) -> tuple[list[Design], list[str]]:
         said = f"{each.name} is for {each.year_label}, and the baseline for {base.year_label}."
         if each.year != base.year and (each.reform or base.reform):
             raise InputError(f"{said} Give both the same year, so that their steps line up.")
+        if _follows_later_law(each) != _follows_later_law(base):
+            notes.append(
+                warning(
+                    f"Only one of {each.name} and the baseline has later_law, so the score counts "
+                    "any later change in the law as part of the reform. Give it to both or neither."
+                )
+            )
         if each.year != base.year:
             notes.append(
                 warning(f"{said} Its rates are scored as if they began in {base.year_label}.")
@@ -136,6 +143,10 @@ def _comparable(designs: Sequence[Design]) -> tuple[list[Design], list[str]]:
     return named_apart(designs), notes
 
 
+def _follows_later_law(design: Design) -> bool:
+    return bool(design.reform and design.reform.later_law)
+
+
 def _groups(plans: Source, inputs: Inputs, column: str | None) -> list[str]:
     if not column:
         return []
@@ -143,7 +154,8 @@ def _groups(plans: Source, inputs: Inputs, column: str | None) -> list[str]:
     cells = cells_beside(plans, filed, column, "--group-by")
     if column == "participants" and len(set(cells)) > _MOST_SIZES:
         return list(map(size_band, cells))
-    return [NOT_STATED if each is None else str(each) for each in cells]
+    names, spelt = [NOT_STATED if each is None else str(each) for each in cells], dict[str, str]()
+    return [spelt.setdefault(name.casefold(), name) for name in names]
 
 
 def _scale(baseline: Assessment, revenue: Amount | None) -> tuple[float, list[str]]:

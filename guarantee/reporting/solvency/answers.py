@@ -42,7 +42,7 @@ def must_hold(found: Run) -> str:
         )
         said += f". It {has}" + (f", which is {gap} the need at {level(found)}." if needed else ".")
     if summary["scenarios"] * (1 - max(confidence, INSURERS_LEVEL)) < _RELIABLE_TAIL:
-        said += " The run is too short to fix so rare an event well."
+        said += " There are too few scenarios to rely on the figure for so rare an event."
     return said
 
 
@@ -96,6 +96,8 @@ def would_break(found: Run) -> str:
 
 def what_they_share(found: Run) -> str:
     futures = found.summary["failing_futures"]
+    if futures["scenarios"] == found.summary["scenarios"]:
+        return "No futures stand apart as the worst, so both columns below are of them all."
     count = counted(futures["scenarios"], "future")
     which = f"the {count} with a deficit" if futures["all_in_deficit"] else f"the worst {count}"
     (claims, usual_claims), (equity, usual_equity) = (

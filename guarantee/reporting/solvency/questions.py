@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from guarantee.core.errors import counted
 from guarantee.reporting.kit.charts import Axis, Bars, Fan, Lines, Series
 from guarantee.reporting.kit.page import Block, Pair, Section, Totalled
 from guarantee.reporting.kit.short_tables import compacted
@@ -40,7 +41,8 @@ def _must_hold(found: Run) -> Section:
     held = fund.assets - fund.liabilities
     meaning = (
         "The surplus, or net position, is the fund's assets less the liabilities that it has taken "
-        "over. A deficit is a year that ends below zero; it does not mean that cash has run out."
+        "over. A deficit is a year that ends below zero; that alone does not mean that cash has "
+        "run out."
     )
     if policy := words.levy_policy(found):
         years = list(range(design.year, design.year + found.settings.years))
@@ -107,7 +109,7 @@ def _would_break(found: Run) -> Section:
         }
         chances = {"": [each["any_deficit_probability"] for each in cases.values()]}
         blocks = [
-            f"Those sizes were found by trial, in {reverse['scenarios']:,} scenarios each. The "
+            f"That was found by trial, in runs of {counted(reverse['scenarios'], 'scenario')}. The "
             "stresses below use the same draws as the main run, with one event imposed.",
             Bars(f"Chance of a deficit {words.any_year(found)}", list(cases), chances, _CHANCE),
             *(replace(each, title="") for each in tables.stresses(found)),

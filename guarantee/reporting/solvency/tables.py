@@ -187,6 +187,8 @@ def years(found: Run) -> Sheet:
     }
     kinds: Any = {**sheet.kinds, worst: "money"} | dict.fromkeys(list(columns)[-3:], "number")
     note = "The fund's funding is the median of its assets over its liabilities, where it has any."
+    if any(each < 0 for each in own):
+        note += " Below zero, its assets are exhausted and it is taken to borrow."
     return compacted(Sheet("Means by year", columns, kinds, sheet.currency, [note]))
 
 
