@@ -5,8 +5,10 @@ from decimal import Decimal
 
 import pandas as pd
 import pytest
+from fastapi.testclient import TestClient
 
 import guarantee
+from guarantee.web.app import create_app
 from tests.support import SAMPLES, run
 
 approx = pytest.approx
@@ -375,3 +377,34 @@ def test_groups_ignore_case_and_a_still_score_has_no_warning():
     found = score(design(flat_rate=1), PLANS.assign(state=["NY", "ny"]), group_by="state")
     assert [(each["group"], each["plans"]) for each in found.designs[0]["groups"]] == [("NY", 2)]
     assert found.warnings == []
+
+
+def test_a_change_that_no_bill_reads_is_a_warning_in_every_job():
+    rule = design(small_employer_rate=0)
+    for found in (
+        guarantee.compute_levies(PLANS, rule),
+        guarantee.simulate_fund(PLANS, rule, **STILL),
+        guarantee.compare_designs(PLANS, ["pbgc:2026", rule], solvency=False),
+    ):
+        assert any("depends on small_employer_rate" in each for each in found.warnings)
+
+
+def test_the_table_of_rates_marks_only_those_that_moved():
+    designs = ["pbgc:2026", design(flat_rate=19)]
+    rates = guarantee.compare_designs(PLANS, designs, revenue=686_500, solvency=False).to_frame(
+        "rates"
+    )
+    changed = rates[rates["status"] == "changed"]
+    assert set(changed["design"]) == {"Design"}
+    assert set(changed["parameter"]) == {"flat_rate", "variable_rate"}
+
+
+def test_the_workbench_refuses_to_scale_rates_that_reach_no_plan(tmp_path):
+    guarantee.Registry(db := tmp_path / "fund.db").import_plans(PLANS, 2026)
+    query = {"year": 2026, "rule": "pbgc", "same_revenue": "yes"}
+    query |= {"set.flat_rate": "90", "set.variable_rate": "50"}
+    with TestClient(create_app(db), base_url="http://localhost") as client:
+        page = client.get("/designs", params=query)
+        file = client.get("/designs/design.toml", params=query)
+    assert "no scalable rate that reaches these plans" in page.text
+    assert file.is_error

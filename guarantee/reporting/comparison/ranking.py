@@ -5,8 +5,9 @@ from typing import Any
 
 from guarantee.comparison.result import Compared
 from guarantee.core.sheet import Sheet
-from guarantee.reporting.comparison.words import lead_over_next, listed, quoted, signed
+from guarantee.reporting.comparison.words import lead_over_next, quoted, signed
 from guarantee.reporting.kit.page import Section
+from guarantee.reporting.solvency.words import listed
 
 Case = Mapping[str, Any]
 

@@ -7,8 +7,9 @@ from guarantee.comparison.result import Compared
 from guarantee.core.display import Display
 from guarantee.core.errors import counted
 from guarantee.core.sheet import Sheet
-from guarantee.reporting.comparison.words import any_year, deficit_chance, listed, responds, signed
+from guarantee.reporting.comparison.words import any_year, deficit_chance, responds, signed
 from guarantee.reporting.kit.page import Section
+from guarantee.reporting.solvency.words import listed
 from guarantee.risk.assumptions import MEANINGS
 
 Row = Callable[[Mapping[str, Any]], str]

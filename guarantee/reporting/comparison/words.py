@@ -1,12 +1,12 @@
 """A comparison's answer in sentences, each no surer than its evidence."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from guarantee.comparison.result import Compared
 from guarantee.core.display import Display, percent
 from guarantee.core.errors import counted
-from guarantee.reporting.solvency.words import chance_seen
+from guarantee.reporting.solvency.words import chance_seen, listed
 from guarantee.simulation.estimates import mean
 from guarantee.simulation.futures import in_deficit, net_position
 from guarantee.synthetic.registry import ID_PREFIX
@@ -184,10 +184,6 @@ def matching(found: Compared) -> str:
 def quoted(name: str) -> str:
     """A name with a comma in it would otherwise read as two."""
     return f"“{name}”" if "," in name else name
-
-
-def listed(items: Sequence[str], last: str = "and") -> str:
-    return f" {last} ".join(filter(None, (", ".join(items[:-1]), items[-1])))
 
 
 def signed(shown: str) -> str:

@@ -67,8 +67,8 @@ def level(found: Run) -> str:
     return f"{100 * found.summary['solvent_scale']['confidence']:.4g}%"
 
 
-def listed(parts: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
+def listed(items: Sequence[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, (", ".join(items[:-1]), items[-1])))
 
 
 def about(found: Run) -> str:
